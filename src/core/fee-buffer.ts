@@ -1,0 +1,90 @@
+import { type Channel, sendableMsat } from "./channel.js";
+import {
+  defaultRouteParameters,
+  type Estimate,
+  type FeePolicy,
+  type Limit,
+  nothingSendable,
+} from "./estimate.js";
+import { formatMsat, MSAT_PER_SAT, max, min, shareFloorMsat, sum } from "./money.js";
+
+/** What the fee buffer holds back out of `spendMsat`. It may be more than `spendMsat`. */
+export function feeBufferMsat(spendMsat: bigint, policy: FeePolicy): bigint {
+  return max(shareFloorMsat(spendMsat, policy.feeBufferBps), policy.feeBufferFloorMsat);
+}
+
+/**
+ * The most that can be sent to an unknown payee: what the channels can carry, less the fee buffer.
+ * Pass only channels that count. It looks at no route, so the amount may not be payable.
+ */
+export function estimateWithFeeBuffer(
+  channels: readonly Channel[],
+  policy: FeePolicy,
+  maxSpendMsat?: bigint,
+): Estimate {
+  const limitMsat = sum(channels, sendableMsat);
+  const spendMsat = min(limitMsat, maxSpendMsat ?? limitMsat);
+  const bufferMsat = feeBufferMsat(spendMsat, policy);
+  const amountMsat = spendMsat - bufferMsat;
+  const minimumMsat = smallestPaymentMsat(channels);
+  const { limitedBy, source } = describeSpend(channels, limitMsat, spendMsat);
+  const nothing = (limit: Limit, why: string): Estimate => ({
+    ...nothingSendable("FEE_BUFFER", limit, `Nothing can be sent: ${why}.`),
+    minimumMsat,
+  });
+
+  if (limitMsat === 0n && limitedBy === "HTLC_MINIMUM") {
+    return nothing(limitedBy, "every channel holds less than the smallest payment that it accepts");
+  }
+  if (amountMsat <= 0n) {
+    const cause = limitedBy === "BALANCE" ? "DUST" : limitedBy;
+    return nothing(cause, `${source} does not exceed the fee buffer of ${formatMsat(bufferMsat)}`);
+  }
+  if (amountMsat < minimumMsat) {
+    return nothing(
+      limitedBy === "MAX_SPEND" ? limitedBy : "HTLC_MINIMUM",
+      `${source} less the fee buffer is under the smallest payment of ${formatMsat(minimumMsat)}`,
+    );
+  }
+  return {
+    amountMsat,
+    feeBudgetMsat: bufferMsat,
+    routeParameters: defaultRouteParameters(bufferMsat),
+    minimumMsat,
+    method: "FEE_BUFFER",
+    limitedBy,
+    explanation: `${formatMsat(amountMsat)} can be sent: ${source} less a fee buffer of ${formatMsat(bufferMsat)}.`,
+    routes: [],
+  };
+}
+
+/** The lowest minimum among the channels that can carry something; 0 if none can. */
+function smallestPaymentMsat(channels: readonly Channel[]): bigint {
+  const minimumsMsat = channels
+    .filter((channel) => sendableMsat(channel) > 0n)
+    .map((channel) => max(channel.nextOutboundHtlcMinimumMsat, 1n));
+  return minimumsMsat.length === 0 ? 0n : minimumsMsat.reduce(min);
+}
+
+/** Names what decides how much may leave our channels, fees included. */
+export function describeSpend(
+  channels: readonly Channel[],
+  limitMsat: bigint,
+  spendMsat: bigint,
+): { limitedBy: Limit; source: string } {
+  const spend = formatMsat(spendMsat);
+  if (spendMsat < limitMsat) return { limitedBy: "MAX_SPEND", source: `the spending limit of ${spend}` };
+
+  const balanceMsat = sum(channels, (channel) => channel.outboundCapacityMsat);
+  // Limits are rounded to whole sats in places, so less than one sat is no shortfall.
+  if (balanceMsat - limitMsat < MSAT_PER_SAT)
+    return { limitedBy: "BALANCE", source: `the balance of ${spend}` };
+
+  const underMinimumMsat = sum(channels, (channel) =>
+    sendableMsat(channel) === 0n ? channel.nextOutboundHtlcLimitMsat : 0n,
+  );
+  return {
+    limitedBy: underMinimumMsat * 2n > balanceMsat - limitMsat ? "HTLC_MINIMUM" : "HTLC_LIMIT",
+    source: `the ${spend} that the channels allow out of ${formatMsat(balanceMsat)}`,
+  };
+}
