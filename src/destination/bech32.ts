@@ -1,0 +1,18 @@
+import { bech32 } from "@scure/base";
+import { invalid } from "./errors.js";
+
+export function requireOneCase(text: string, noun: string): void {
+  if (/[a-z]/.test(text) && /[A-Z]/.test(text)) {
+    throw invalid(`The ${noun} mixes upper and lower case, which its format forbids. Copy it again.`);
+  }
+}
+
+/** Bech32 without its limit of 90 characters. The library's own errors would repeat the text. */
+export function decodeBech32(text: string, noun: string): { prefix: string; words: number[] } {
+  requireOneCase(text, noun);
+  const decoded = bech32.decodeUnsafe(text, false);
+  if (!decoded) {
+    throw invalid(`The ${noun} fails its checksum: it is cut short or mistyped. Copy all of it again.`);
+  }
+  return decoded;
+}
