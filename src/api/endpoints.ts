@@ -1,0 +1,41 @@
+import type { DescMethod, DescService, Message } from "@bufbuild/protobuf";
+import type { CallContext, Handlers } from "../grpc/handlers.js";
+import type { Calls } from "./calls.js";
+import type { Tokens } from "./tokens.js";
+
+/** No request comes near this. It bounds what a caller can make us hold. */
+export const MAX_REQUEST_BYTES = 64 * 1024;
+
+/** A message, or the fields to create one from. */
+export type Reply = Record<string, unknown>;
+
+/** One RPC with its handler, in the one shape that both transports serve. */
+export type Endpoint = { readonly method: DescMethod } & (
+  | { readonly isStream: false; readonly handle: (request: Message, context: CallContext) => Promise<Reply> }
+  | {
+      readonly isStream: true;
+      readonly handle: (request: Message, context: CallContext) => AsyncIterable<Reply>;
+    }
+);
+
+export function endpointsOf<S extends DescService>(service: S, handlers: Handlers<S>): Endpoint[] {
+  return service.methods.map((method) => {
+    // `Handlers` has checked each handler against its method's messages and kind.
+    const handler = handlers[method.localName] as (request: Message, context: CallContext) => unknown;
+    return { method, isStream: method.methodKind !== "unary", handle: handler.bind(handlers) } as Endpoint;
+  });
+}
+
+/** What a transport serves, and what every call passes through. */
+export interface Api {
+  readonly endpoints: readonly Endpoint[];
+  readonly tokens: Tokens;
+  readonly calls: Calls;
+}
+
+/** A transport that is listening. */
+export interface Listening {
+  readonly port: number;
+  /** Stops accepting, and waits for the calls in flight, at most this long. */
+  close(graceMs: number): Promise<void>;
+}

@@ -1,0 +1,41 @@
+import { status } from "@grpc/grpc-js";
+import type { ErrorReason } from "../core/errors.js";
+
+/** The one mapping from a failure to its gRPC status. */
+export const GRPC_STATUS = {
+  INVALID_REQUEST: status.INVALID_ARGUMENT,
+  INVALID_DESTINATION: status.INVALID_ARGUMENT,
+  UNSUPPORTED_DESTINATION: status.INVALID_ARGUMENT,
+  WRONG_NETWORK: status.INVALID_ARGUMENT,
+  DESTINATION_EXPIRED: status.INVALID_ARGUMENT,
+  DESTINATION_IS_SELF: status.INVALID_ARGUMENT,
+  DESTINATION_HOST_REFUSED: status.INVALID_ARGUMENT,
+  NO_USABLE_CHANNEL: status.FAILED_PRECONDITION,
+  DESTINATION_REJECTED: status.FAILED_PRECONDITION,
+  NODE_UNAVAILABLE: status.UNAVAILABLE,
+  GRAPH_NOT_READY: status.UNAVAILABLE,
+  DESTINATION_UNREACHABLE: status.UNAVAILABLE,
+  SHUTTING_DOWN: status.UNAVAILABLE,
+  NODE_REJECTED_CREDENTIALS: status.INTERNAL,
+  NODE_BAD_RESPONSE: status.INTERNAL,
+  INTERNAL: status.INTERNAL,
+  UNAUTHENTICATED: status.UNAUTHENTICATED,
+  OVERLOADED: status.RESOURCE_EXHAUSTED,
+  DEADLINE_EXCEEDED: status.DEADLINE_EXCEEDED,
+  CANCELLED: status.CANCELLED,
+} as const satisfies Record<ErrorReason, status>;
+
+const HTTP_STATUS: Record<(typeof GRPC_STATUS)[ErrorReason], number> = {
+  [status.INVALID_ARGUMENT]: 400,
+  [status.UNAUTHENTICATED]: 401,
+  [status.FAILED_PRECONDITION]: 409,
+  [status.RESOURCE_EXHAUSTED]: 429,
+  [status.CANCELLED]: 499,
+  [status.INTERNAL]: 500,
+  [status.UNAVAILABLE]: 503,
+  [status.DEADLINE_EXCEEDED]: 504,
+};
+
+export function httpStatusOf(reason: ErrorReason): number {
+  return HTTP_STATUS[GRPC_STATUS[reason]];
+}

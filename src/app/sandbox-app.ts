@@ -1,0 +1,46 @@
+import { endpointsOf } from "../api/endpoints.js";
+import { SettingsError } from "../config/errors.js";
+import { SandboxService } from "../gen/sendable/v1/sandbox_pb.js";
+import { LdkServerClient } from "../node/ldk-server/client.js";
+import type { Sandbox } from "../sandbox/index.js";
+import { type App, type AppOptions, startApp } from "./app.js";
+
+/** Starts the embedded network, and the service on its wallet through the production client. */
+export async function startSandboxApp(
+  options: Omit<AppOptions, "connect" | "sandboxEndpoints">,
+): Promise<App> {
+  const sandbox = await loadSandbox();
+  const { settings } = options;
+  const app = await startApp({
+    ...options,
+    settings: settings.lspNodeIds.length > 0 ? settings : { ...settings, lspNodeIds: [sandbox.lspNodeId] },
+    connect: () => new LdkServerClient({ ...sandbox.node, timeoutMs: settings.nodeTimeoutMs }),
+    sandboxEndpoints: endpointsOf(SandboxService, sandbox.handlers),
+  }).catch(async (error: unknown) => {
+    await sandbox.close();
+    throw error;
+  });
+  const refreshGraph = (): Promise<void> => app.useCases.mirror.refreshNow();
+  sandbox.onGraphChange(refreshGraph);
+  await refreshGraph();
+  return {
+    ...app,
+    async close(): Promise<void> {
+      await app.close();
+      await sandbox.close();
+    },
+  };
+}
+
+async function loadSandbox(): Promise<Sandbox> {
+  try {
+    const { startSandbox } = await import("../sandbox/index.js");
+    return await startSandbox();
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ERR_MODULE_NOT_FOUND") throw error;
+    throw new SettingsError(
+      "this installation has no sandbox: the container image and --omit=optional leave it out. " +
+        "Run npm start in a checkout",
+    );
+  }
+}

@@ -1,0 +1,51 @@
+import type { Logger } from "pino";
+import { type App, startApp } from "../app/app.js";
+import { startSandboxApp } from "../app/sandbox-app.js";
+import { formatAddress } from "../config/address.js";
+import { SettingsError } from "../config/errors.js";
+import type { Values } from "../config/schema.js";
+import { resolveNodeAccess, resolveSettings, type Settings } from "../config/settings.js";
+import { LdkServerClient } from "../node/ldk-server/client.js";
+import { createLogger } from "../telemetry/logger.js";
+import { parseArguments, valuesFor } from "./arguments.js";
+import { sandboxBanner } from "./sandbox-banner.js";
+
+export async function run(args: string[]): Promise<void> {
+  const { values: flags } = parseArguments({
+    args,
+    options: { config: { type: "string" }, sandbox: { type: "boolean", default: false } },
+  });
+  const values = valuesFor(flags.config);
+  const settings = resolveSettings(values);
+  const logger = createLogger(settings.logLevel);
+  // The handlers stay on: npm and a terminal each pass Ctrl-C along, so it arrives twice.
+  const stopSignal = new Promise<string>((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
+
+  const app = await start(flags.sandbox, values, settings, logger);
+  try {
+    const { grpcAddress, httpAddress } = app;
+    logger.info(
+      {
+        grpc: formatAddress(grpcAddress),
+        http: httpAddress && formatAddress(httpAddress),
+        sandbox: flags.sandbox,
+      },
+      "listening",
+    );
+    if (flags.sandbox) console.log(await sandboxBanner(app, settings));
+    logger.info({ signal: await stopSignal }, "shutting down");
+  } finally {
+    await app.close();
+  }
+}
+
+function start(isSandbox: boolean, values: Values, settings: Settings, logger: Logger): Promise<App> {
+  if (isSandbox) {
+    if (values.node.address === "") return startSandboxApp({ settings, logger });
+    throw new SettingsError(
+      "--sandbox serves play money, but node.address names a real node; drop one of the two",
+    );
+  }
+  const access = { ...resolveNodeAccess(values), timeoutMs: settings.nodeTimeoutMs };
+  return startApp({ settings, logger, connect: () => new LdkServerClient(access) });
+}

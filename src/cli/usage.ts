@@ -1,0 +1,26 @@
+export const USAGE = `Sendable tells the most that a Lightning node can withdraw right now.
+
+Usage:
+  sendable serve [--config FILE]     serve the ldk-server named in the settings
+  sendable serve --sandbox           serve an embedded network of real LDK nodes, with play money
+  sendable balance                   ask a running service what it holds and can send
+  sendable estimate [DESTINATION]    ask it for the most that can be sent there
+  sendable health [--config FILE]    exit 0 if the service on this machine is alive
+
+Options of balance and estimate:
+  --json                  print the response as JSON
+  --address HOST:PORT     the service (or SENDABLE_ADDRESS); by default the settings' grpc.listen
+  --config FILE           take the address, TLS and token from the service's settings
+  --token-file FILE       the bearer token (or SENDABLE_TOKEN)
+  --tls                   use TLS, trusting the system's authorities
+  --ca-file FILE          use TLS, trusting this authority
+  --cert-file FILE, --key-file FILE
+                          the client certificate for mutual TLS
+  --timeout-ms N          the deadline; 15000 by default
+
+Options of estimate:
+  --strategy NAME         reliable (the default) or tight
+  --max-spend-msat N      a bound on amount plus fees
+
+SENDABLE_CONFIG stands for --config. Exit codes: 0 done, 1 failed, 2 wrong usage or settings.
+`;

@@ -1,0 +1,142 @@
+import {
+  type DescMessage,
+  type DescMethodServerStreaming,
+  type DescMethodUnary,
+  fromBinary,
+  type MessageInitShape,
+  type MessageShape,
+} from "@bufbuild/protobuf";
+import { Client, credentials, Metadata, type ServiceError, status } from "@grpc/grpc-js";
+import { encode, pathOf, REQUEST_ID_HEADER } from "../grpc/wire.js";
+import { SendableCallError } from "./errors.js";
+
+export interface ClientOptions {
+  /** `host:port`, or any gRPC target. */
+  readonly address: string;
+  /** Sent as `authorization: Bearer`. */
+  readonly token?: string;
+  /** Turns TLS on. `{}` trusts the system's authorities; a certificate and key make it mutual. */
+  readonly tls?: {
+    readonly caPem?: string;
+    readonly certPem?: string;
+    readonly keyPem?: string;
+    /** The name to expect in the server's certificate, if it is not the address's host. */
+    readonly serverName?: string;
+  };
+  /** The deadline of each call, and of a stream's first message. 15 s unless given. */
+  readonly timeoutMs?: number;
+}
+
+export interface CallOptions {
+  readonly timeoutMs?: number;
+  readonly signal?: AbortSignal;
+  /** Your own id for the call, which the service's log then carries. */
+  readonly requestId?: string;
+}
+
+const DEFAULT_TIMEOUT_MS = 15_000;
+
+/** Makes typed calls over one gRPC channel. */
+export class Connection {
+  readonly #client: Client;
+  readonly #token: string | undefined;
+  readonly #timeoutMs: number;
+
+  constructor({ address, token, tls, timeoutMs = DEFAULT_TIMEOUT_MS }: ClientOptions) {
+    // grpc-js would refuse such a token too, with a message that quotes it.
+    if (token !== undefined && !/^[\x21-\x7e]+$/.test(token)) {
+      throw new TypeError("The token must be printable ASCII without spaces or a line break.");
+    }
+    const pem = (text: string | undefined): Buffer | null => (text === undefined ? null : Buffer.from(text));
+    this.#client = new Client(
+      address,
+      tls
+        ? credentials.createSsl(pem(tls.caPem), pem(tls.keyPem), pem(tls.certPem))
+        : credentials.createInsecure(),
+      {
+        // The default backs off for up to two minutes, long after a restarted service is back.
+        "grpc.max_reconnect_backoff_ms": 2000,
+        // Without pings, a stream from a host that vanished would go quiet for good.
+        "grpc.keepalive_time_ms": 30_000,
+        "grpc.keepalive_timeout_ms": 10_000,
+        ...(tls?.serverName && { "grpc.ssl_target_name_override": tls.serverName }),
+      },
+    );
+    this.#token = token;
+    this.#timeoutMs = timeoutMs;
+  }
+
+  unary<I extends DescMessage, O extends DescMessage>(
+    method: DescMethodUnary<I, O>,
+    request: MessageInitShape<I>,
+    { timeoutMs = this.#timeoutMs, signal, requestId }: CallOptions = {},
+  ): Promise<MessageShape<O>> {
+    return new Promise((resolve, reject) => {
+      const call = this.#client.makeUnaryRequest(
+        pathOf(method),
+        (bytes: Buffer) => bytes,
+        (bytes) => fromBinary(method.output, bytes),
+        encode(method.input, request),
+        this.#metadata(requestId),
+        { deadline: Date.now() + timeoutMs },
+        (error, response) => {
+          stopListening();
+          if (error) reject(new SendableCallError(error));
+          else resolve(response as MessageShape<O>);
+        },
+      );
+      const stopListening = cancelOnAbort(call, signal);
+    });
+  }
+
+  async *stream<I extends DescMessage, O extends DescMessage>(
+    method: DescMethodServerStreaming<I, O>,
+    request: MessageInitShape<I>,
+    { timeoutMs = this.#timeoutMs, signal, requestId }: CallOptions = {},
+  ): AsyncGenerator<MessageShape<O>> {
+    const call = this.#client.makeServerStreamRequest(
+      pathOf(method),
+      (bytes: Buffer) => bytes,
+      (bytes) => fromBinary(method.output, bytes),
+      encode(method.input, request),
+      this.#metadata(requestId),
+    );
+    // Cancelling emits an error, possibly after the loop below has stopped listening.
+    call.on("error", () => undefined);
+    const stopListening = cancelOnAbort(call, signal);
+    const firstMessage = setTimeout(() => {
+      const details = `No message came within ${timeoutMs} ms.`;
+      call.emit("error", { code: status.DEADLINE_EXCEEDED, details, metadata: new Metadata() });
+    }, timeoutMs);
+    try {
+      for await (const message of call) {
+        clearTimeout(firstMessage);
+        yield message;
+      }
+    } catch (error) {
+      throw new SendableCallError(error as ServiceError);
+    } finally {
+      clearTimeout(firstMessage);
+      stopListening();
+      call.cancel();
+    }
+  }
+
+  close(): void {
+    this.#client.close();
+  }
+
+  #metadata(requestId: string | undefined): Metadata {
+    const metadata = new Metadata();
+    if (this.#token !== undefined) metadata.set("authorization", `Bearer ${this.#token}`);
+    if (requestId !== undefined) metadata.set(REQUEST_ID_HEADER, requestId);
+    return metadata;
+  }
+}
+
+function cancelOnAbort(call: { cancel(): void }, signal: AbortSignal | undefined): () => void {
+  const cancel = (): void => call.cancel();
+  if (signal?.aborted) cancel();
+  signal?.addEventListener("abort", cancel);
+  return () => signal?.removeEventListener("abort", cancel);
+}

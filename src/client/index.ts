@@ -1,0 +1,91 @@
+/** `sendable/client`: a typed client for the orchestrator. */
+import type { DescMethodUnary, MessageInitShape, MessageShape } from "@bufbuild/protobuf";
+import {
+  BalanceService,
+  type EstimateMaxSendableRequestSchema,
+  type EstimateMaxSendableResponse,
+  type GetBalanceResponse,
+} from "../gen/sendable/v1/balance_pb.js";
+import type { Estimate } from "../gen/sendable/v1/estimate_pb.js";
+import { SandboxService } from "../gen/sendable/v1/sandbox_pb.js";
+import { type CallOptions, type ClientOptions, Connection } from "./connection.js";
+
+export {
+  type EstimateMaxSendableResponse,
+  type GetBalanceResponse,
+  Network,
+  Strategy,
+} from "../gen/sendable/v1/balance_pb.js";
+export {
+  type Estimate,
+  type Hop,
+  Limit,
+  Method,
+  type Route,
+  type RouteParameters,
+} from "../gen/sendable/v1/estimate_pb.js";
+export { type Claim, ClaimKind, type Funds } from "../gen/sendable/v1/funds_pb.js";
+export * from "../gen/sendable/v1/sandbox_pb.js";
+export type { CallOptions, ClientOptions } from "./connection.js";
+export { type CallErrorReason, SendableCallError } from "./errors.js";
+
+type SandboxMethods = (typeof SandboxService)["method"];
+
+/** One function for each RPC of `SandboxService`. */
+export type SandboxClient = {
+  readonly [Name in keyof SandboxMethods]: (
+    request?: MessageInitShape<SandboxMethods[Name]["input"]>,
+    options?: CallOptions,
+  ) => Promise<MessageShape<SandboxMethods[Name]["output"]>>;
+};
+
+/** Every call has a deadline, and fails with a `SendableCallError`. Amounts are `bigint`. */
+export class SendableClient {
+  readonly #connection: Connection;
+  /** Answered only by `sendable serve --sandbox`. */
+  readonly sandbox: SandboxClient;
+
+  constructor(options: ClientOptions) {
+    this.#connection = new Connection(options);
+    this.sandbox = Object.fromEntries(
+      SandboxService.methods.map((method) => [
+        method.localName,
+        (request = {}, call?: CallOptions) =>
+          this.#connection.unary(method as DescMethodUnary, request, call),
+      ]),
+    ) as unknown as SandboxClient;
+  }
+
+  getBalance(options?: CallOptions): Promise<GetBalanceResponse> {
+    return this.#connection.unary(BalanceService.method.getBalance, {}, options);
+  }
+
+  async estimateMaxSendable(
+    request: MessageInitShape<typeof EstimateMaxSendableRequestSchema> = {},
+    options?: CallOptions,
+  ): Promise<EstimateMaxSendableResponse & { estimate: Estimate }> {
+    const response = await this.#connection.unary(
+      BalanceService.method.estimateMaxSendable,
+      request,
+      options,
+    );
+    const { estimate } = response;
+    if (estimate === undefined) throw new TypeError("The service answered without an estimate.");
+    return { ...response, estimate };
+  }
+
+  /** The balance at once and on each change. Leave the loop, or abort the signal, to stop. */
+  async *watchBalance(options?: CallOptions): AsyncGenerator<GetBalanceResponse> {
+    for await (const { balance } of this.#connection.stream(
+      BalanceService.method.watchBalance,
+      {},
+      options,
+    )) {
+      if (balance !== undefined) yield balance;
+    }
+  }
+
+  close(): void {
+    this.#connection.close();
+  }
+}

@@ -1,0 +1,57 @@
+import { closeSync, openSync, readSync } from "node:fs";
+import { quote } from "../core/text.js";
+import { SettingsError } from "./errors.js";
+
+/** Far above any settings file or CA bundle; keeps a path such as /dev/zero from filling memory. */
+const MAX_FILE_BYTES = 1 << 20;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file",
+  EACCES: "this user may not read it",
+  EISDIR: "it is a folder",
+};
+
+/** Reads the file that the setting or flag `name` points to. */
+export function readBytes(name: string, path: string): Buffer {
+  const buffer = Buffer.alloc(MAX_FILE_BYTES + 1);
+  let length = 0;
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, "r");
+    for (let read = -1; read !== 0; length += read) {
+      read = readSync(descriptor, buffer, length, buffer.length - length, null);
+    }
+  } catch (error) {
+    const code = (error as NodeJS.ErrnoException).code ?? "";
+    throw new SettingsError(`${name}: cannot read ${showPath(path)}: ${CAUSES[code] ?? code}`);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+  if (length === buffer.length)
+    throw new SettingsError(`${name}: ${showPath(path)} is over 1 MiB; check the path`);
+  return Buffer.from(buffer.subarray(0, length));
+}
+
+/** Reads text as any editor saves it: UTF-8 or UTF-16, with or without a BOM, and any line ending. */
+export function readText(name: string, path: string): string {
+  const bytes = readBytes(name, path);
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
+  } catch {
+    throw new SettingsError(`${name}: ${showPath(path)} is not UTF-8 or UTF-16 text; save it as UTF-8`);
+  }
+}
+
+/** These files begin with ASCII, so a zero among the first two bytes marks UTF-16 without a BOM. */
+function encodingOf([first, second]: Buffer): string {
+  if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
+  return "utf-8";
+}
+
+/** A key pasted where its path belongs must not be echoed. */
+export function showPath(path: string): string {
+  return /PRIVATE KEY|[\\/][0-9a-f]{64}$/i.test(path)
+    ? "its value, which looks like a key"
+    : quote(path, 500);
+}

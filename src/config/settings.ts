@@ -1,0 +1,110 @@
+import { SendableError } from "../core/errors.js";
+import type { FeePolicy } from "../core/estimate.js";
+import { satToMsat } from "../core/money.js";
+import { type ParsedDestination, parseDestination } from "../destination/parse.js";
+import type { NodeAccess } from "../node/ldk-server/client.js";
+import { type Address, formatAddress, isLoopback, parseAddress } from "./address.js";
+import { readApiKeyHex, readCertificate, readServerTls, readTokens, type ServerTls } from "./credentials.js";
+import { SettingsError } from "./errors.js";
+import type { Values } from "./schema.js";
+
+export interface Listener {
+  readonly address: Address;
+  readonly tls?: ServerTls;
+}
+
+/** What the service runs on, with every file read. It holds secrets: never log it. */
+export interface Settings {
+  readonly nodeTimeoutMs: number;
+  readonly lspNodeIds: readonly string[];
+  readonly feePolicy: FeePolicy;
+  readonly withdrawalDestination?: ParsedDestination;
+  readonly allowPrivateHosts: boolean;
+  readonly graphRefreshIntervalMs: number;
+  readonly grpc: Listener;
+  readonly http?: Listener;
+  readonly tokens: readonly string[];
+  readonly limits: {
+    readonly maxCalls: number;
+    readonly maxStreams: number;
+    readonly maxQueuedSearches: number;
+    readonly searchWorkers: number;
+  };
+  readonly logLevel: string;
+}
+
+export function resolveSettings(values: Values): Settings {
+  const { node, max_withdrawable: fees, limits } = values;
+  const tokens = readTokens(values.auth);
+  const mayBeOpen = tokens.length > 0 || values.auth.disabled;
+  return {
+    nodeTimeoutMs: node.timeout_ms,
+    lspNodeIds: node.lsp_node_ids.map((nodeId) => nodeId.trim().toLowerCase()),
+    feePolicy: {
+      feeBufferBps: fees.fee_buffer_bps,
+      feeBufferFloorMsat: satToMsat(BigInt(fees.fee_buffer_floor_sats)),
+      maxFeeBps: fees.max_fee_bps,
+    },
+    withdrawalDestination: fees.destination === "" ? undefined : parseWithdrawalDestination(fees.destination),
+    allowPrivateHosts: values.destinations.allow_private_hosts,
+    graphRefreshIntervalMs: values.graph.refresh_interval_secs * 1000,
+    grpc: resolveListener("grpc", values, mayBeOpen),
+    http: values.http.listen === "" ? undefined : resolveListener("http", values, mayBeOpen),
+    tokens,
+    limits: {
+      maxCalls: limits.max_calls,
+      maxStreams: limits.max_streams,
+      maxQueuedSearches: limits.max_queued_searches,
+      searchWorkers: limits.search_workers,
+    },
+    logLevel: values.log.level,
+  };
+}
+
+/** How to reach the real node. There is no default: the sandbox never stands in for one. */
+export function resolveNodeAccess({ node }: Values): NodeAccess {
+  const missing = [
+    node.address === "" && "node.address (host:port of ldk-server)",
+    node.tls_cert_file === "" && "node.tls_cert_file (its tls.crt)",
+    node.api_key === "" && node.api_key_file === "" && "node.api_key_file (its api_key file)",
+  ].filter(Boolean);
+  if (missing.length > 0) {
+    throw new SettingsError(
+      `no node is configured: set ${missing.join(", ")} in a file given with --config, or as ` +
+        "SENDABLE_NODE_* variables. To try Sendable without a node, run: sendable serve --sandbox",
+    );
+  }
+  return {
+    address: node.address,
+    tlsCertPem: readCertificate("node.tls_cert_file", node.tls_cert_file),
+    apiKeyHex: readApiKeyHex(node),
+  };
+}
+
+/** A listener's address. The schema has checked its form. */
+export function listenAddress(section: "grpc" | "http", values: Values): Address {
+  const address = parseAddress(values[section].listen);
+  if (address === undefined) throw new SettingsError(`${section}.listen is not set`);
+  return address;
+}
+
+function resolveListener(section: "grpc" | "http", values: Values, mayBeOpen: boolean): Listener {
+  const address = listenAddress(section, values);
+  const tls = readServerTls(section, values);
+  if (!mayBeOpen && !isLoopback(address.host) && tls?.clientCaPem === undefined) {
+    throw new SettingsError(
+      `${section}.listen is ${formatAddress(address)}, beyond loopback, and anyone there could read the balance: ` +
+        `set auth.tokens or auth.tokens_file, or ${section}.client_ca_file for mutual TLS, or auth.disabled = true`,
+    );
+  }
+  return { address, tls };
+}
+
+function parseWithdrawalDestination(text: string): ParsedDestination {
+  try {
+    return parseDestination(text);
+  } catch (error) {
+    if (!(error instanceof SendableError)) throw error;
+    throw new SettingsError(`max_withdrawable.destination (or WITHDRAWAL_DESTINATION): ${error.message}`);
+  }
+}

@@ -1,0 +1,132 @@
+import { dirname, resolve } from "node:path";
+import convict from "convict";
+import { parse, TomlError } from "smol-toml";
+import { messageOf } from "../core/errors.js";
+import { quote } from "../core/text.js";
+import { SettingsError } from "./errors.js";
+import { readText } from "./files.js";
+import { path as pathFormat } from "./formats.js";
+import { SCHEMA, SETTINGS, type SettingEntry, type Values } from "./schema.js";
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+type Table = Record<string, unknown>;
+
+/** Read by the commands, not by the service. */
+const COMMAND_VARIABLES = ["SENDABLE_CONFIG", "SENDABLE_ADDRESS", "SENDABLE_TOKEN"];
+
+for (const { name, envName, format } of SETTINGS) {
+  convict.addFormat({
+    name,
+    coerce: format.fromText,
+    // The file is checked before it is loaded, so what fails here came from the environment.
+    validate(value: unknown): void {
+      if (!format.accepts(value)) throw new Error(`${envName} must be ${format.expected}`);
+    },
+  });
+}
+
+/** The defaults, overridden by the TOML file, overridden by the environment; every value checked. */
+export function loadValues(file: string | undefined, env: Environment): Values {
+  const table = file === undefined ? {} : readToml(file);
+  const faults = [...faultsInFile(table), ...faultsInEnvironment(env)];
+  if (faults.length > 0) throw new SettingsError(faults.join("\n"));
+  if (file !== undefined) resolvePaths(table, dirname(file));
+
+  const schema: Record<string, Record<string, convict.SchemaObj>> = {};
+  for (const { section, key, name, envName, secret, default: value } of SETTINGS) {
+    schema[section] = {
+      ...schema[section],
+      [key]: { format: name, default: value, env: envName, sensitive: secret },
+    };
+  }
+  // An empty variable is how Compose and Kubernetes templates leave one out.
+  const alias = env.WITHDRAWAL_DESTINATION?.trim() || undefined;
+  const destination =
+    env.SENDABLE_MAX_WITHDRAWABLE_DESTINATION || (alias ?? env.SENDABLE_MAX_WITHDRAWABLE_DESTINATION);
+  const config = convict<Table>(schema, {
+    env: { ...env, SENDABLE_MAX_WITHDRAWABLE_DESTINATION: destination },
+    args: [],
+  });
+  try {
+    return config.load(table).validate({ allowed: "strict" }).getProperties() as Values;
+  } catch (error) {
+    throw new SettingsError(messageOf(error));
+  }
+}
+
+function readToml(file: string): Table {
+  const text = readText("--config", file);
+  try {
+    return parse(text);
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    // The rest of the parser's message quotes the file, secrets and all.
+    const cause = error.message.split("\n")[0].replace("Invalid TOML document: ", "");
+    const hint = text.split("\n")[error.line - 1]?.includes("\\")
+      ? "; put a Windows path in 'single quotes'"
+      : "";
+    throw new SettingsError(
+      `${file} is not valid TOML at line ${error.line}, column ${error.column}: ${cause}${hint}`,
+    );
+  }
+}
+
+function* faultsInFile(table: Table): Iterable<string> {
+  for (const [section, keys] of Object.entries(table)) {
+    if (!Object.hasOwn(SCHEMA, section)) {
+      const home = SETTINGS.find((entry) => entry.key === section);
+      const fix = home
+        ? `it belongs under [${home.section}]`
+        : `the sections are ${Object.keys(SCHEMA).join(", ")}`;
+      yield `${quote(section)} is not a section; ${fix}`;
+    } else if (typeof keys !== "object" || keys === null || Array.isArray(keys) || keys instanceof Date) {
+      yield `${section} must be a section, written [${section}]`;
+    } else {
+      yield* faultsInSection(section, keys);
+    }
+  }
+}
+
+function* faultsInSection(section: string, keys: object): Iterable<string> {
+  const known = SETTINGS.filter((entry) => entry.section === section);
+  for (const [key, value] of Object.entries(keys)) {
+    const entry = known.find((candidate) => candidate.key === key);
+    if (entry === undefined) {
+      yield `${quote(`${section}.${key}`)} is not a setting; [${section}] takes ${known.map((k) => k.key).join(", ")}`;
+    } else if (!entry.format.accepts(value)) {
+      yield `${entry.name} must be ${entry.format.expected}${shownValue(entry, value)}`;
+    }
+  }
+}
+
+function shownValue(entry: SettingEntry, value: unknown): string {
+  if (entry.secret) return "";
+  return `, not ${typeof value === "number" ? value : JSON.stringify(value).slice(0, 200)}`;
+}
+
+function* faultsInEnvironment(env: Environment): Iterable<string> {
+  const known = new Set([...SETTINGS.map((entry) => entry.envName), ...COMMAND_VARIABLES]);
+  for (const [name, value] of Object.entries(env)) {
+    if (value === undefined || !name.startsWith("SENDABLE_") || known.has(name) || isServiceLink(name, value))
+      continue;
+    const siblings = [...known].filter((other) => other.split("_")[1] === name.split("_")[1]);
+    const fix =
+      siblings.length > 0 ? `there are ${siblings.join(", ")}` : "the form is SENDABLE_<SECTION>_<KEY>";
+    yield `${quote(name)} in the environment is not a setting; ${fix}`;
+  }
+}
+
+/** Kubernetes sets such variables for every Service whose name begins with "sendable". */
+function isServiceLink(name: string, value: string): boolean {
+  return /_SERVICE_(HOST|PORT)|_PORT_\d+_/.test(name) || (name.endsWith("_PORT") && value.includes("://"));
+}
+
+function resolvePaths(table: Table, folder: string): void {
+  for (const { section, key, format } of SETTINGS) {
+    const keys = table[section] as Table | undefined;
+    const value = keys?.[key];
+    if (keys && format === pathFormat && typeof value === "string" && value.trim() !== "") {
+      keys[key] = resolve(folder, value.trim());
+    }
+  }
+}
