@@ -12,7 +12,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file sendable/v1/sandbox.proto.
  */
 export const file_sendable_v1_sandbox: GenFile = /*@__PURE__*/
-  fileDesc("ChlzZW5kYWJsZS92MS9zYW5kYm94LnByb3RvEgtzZW5kYWJsZS52MSI6CgtTYW5kYm94Tm9kZRIMCgRuYW1lGAEgASgJEg8KB25vZGVfaWQYAiABKAkSDAoEcm9sZRgDIAEoCSIRCg9EZXNjcmliZVJlcXVlc3QidgoQRGVzY3JpYmVSZXNwb25zZRIPCgduZXR3b3JrGAEgASgJEicKBW5vZGVzGAIgAygLMhguc2VuZGFibGUudjEuU2FuZGJveE5vZGUSEgoKbHNwX29ubGluZRgDIAEoCBIUCgxibG9ja19oZWlnaHQYBCABKA0iJQoOUmVjZWl2ZVJlcXVlc3QSEwoLYW1vdW50X21zYXQYASABKAQiPgoPUmVjZWl2ZVJlc3BvbnNlEhMKC2Ftb3VudF9tc2F0GAEgASgEEhYKDm9wZW5lZF9jaGFubmVsGAIgASgIImMKFENyZWF0ZUludm9pY2VSZXF1ZXN0EiEKBXBheWVlGAEgASgOMhIuc2VuZGFibGUudjEuUGF5ZWUSGAoLYW1vdW50X21zYXQYAiABKARIAIgBAUIOCgxfYW1vdW50X21zYXQiPwoVQ3JlYXRlSW52b2ljZVJlc3BvbnNlEg8KB2ludm9pY2UYASABKAkSFQoNcGF5ZWVfbm9kZV9pZBgCIAEoCSJhChJDcmVhdGVPZmZlclJlcXVlc3QSIQoFcGF5ZWUYASABKA4yEi5zZW5kYWJsZS52MS5QYXllZRIYCgthbW91bnRfbXNhdBgCIAEoBEgAiAEBQg4KDF9hbW91bnRfbXNhdCIkChNDcmVhdGVPZmZlclJlc3BvbnNlEg0KBW9mZmVyGAEgASgJIm4KClBheVJlcXVlc3QSEwoLZGVzdGluYXRpb24YASABKAkSEwoLYW1vdW50X21zYXQYAiABKAQSNgoQcm91dGVfcGFyYW1ldGVycxgDIAEoCzIcLnNlbmRhYmxlLnYxLlJvdXRlUGFyYW1ldGVycyJtCgtQYXlSZXNwb25zZRIRCgRwYWlkGAEgASgISACIAQESEwoLYW1vdW50X21zYXQYAiABKAQSFQoNZmVlX3BhaWRfbXNhdBgDIAEoBBIWCg5mYWlsdXJlX3JlYXNvbhgEIAEoCUIHCgVfcGFpZCIlChNTZXRMc3BPbmxpbmVSZXF1ZXN0Eg4KBm9ubGluZRgBIAEoCCIWChRTZXRMc3BPbmxpbmVSZXNwb25zZSITChFGb3JjZUNsb3NlUmVxdWVzdCJNChJGb3JjZUNsb3NlUmVzcG9uc2USFwoPY2xvc2VkX2NoYW5uZWxzGAEgASgNEh4KFmJsb2Nrc191bnRpbF9zcGVuZGFibGUYAiABKA0iIgoRTWluZUJsb2Nrc1JlcXVlc3QSDQoFY291bnQYASABKA0iKgoSTWluZUJsb2Nrc1Jlc3BvbnNlEhQKDGJsb2NrX2hlaWdodBgBIAEoDSIdCgxSZXNldFJlcXVlc3QSDQoFZW1wdHkYASABKAgiDwoNUmVzZXRSZXNwb25zZSpDCgVQYXllZRIVChFQQVlFRV9VTlNQRUNJRklFRBAAEhAKDFBBWUVFX1BVQkxJQxABEhEKDVBBWUVFX1BSSVZBVEUQAjK2BQoOU2FuZGJveFNlcnZpY2USRwoIRGVzY3JpYmUSHC5zZW5kYWJsZS52MS5EZXNjcmliZVJlcXVlc3QaHS5zZW5kYWJsZS52MS5EZXNjcmliZVJlc3BvbnNlEkQKB1JlY2VpdmUSGy5zZW5kYWJsZS52MS5SZWNlaXZlUmVxdWVzdBocLnNlbmRhYmxlLnYxLlJlY2VpdmVSZXNwb25zZRJWCg1DcmVhdGVJbnZvaWNlEiEuc2VuZGFibGUudjEuQ3JlYXRlSW52b2ljZVJlcXVlc3QaIi5zZW5kYWJsZS52MS5DcmVhdGVJbnZvaWNlUmVzcG9uc2USUAoLQ3JlYXRlT2ZmZXISHy5zZW5kYWJsZS52MS5DcmVhdGVPZmZlclJlcXVlc3QaIC5zZW5kYWJsZS52MS5DcmVhdGVPZmZlclJlc3BvbnNlEjgKA1BheRIXLnNlbmRhYmxlLnYxLlBheVJlcXVlc3QaGC5zZW5kYWJsZS52MS5QYXlSZXNwb25zZRJTCgxTZXRMc3BPbmxpbmUSIC5zZW5kYWJsZS52MS5TZXRMc3BPbmxpbmVSZXF1ZXN0GiEuc2VuZGFibGUudjEuU2V0THNwT25saW5lUmVzcG9uc2USTQoKRm9yY2VDbG9zZRIeLnNlbmRhYmxlLnYxLkZvcmNlQ2xvc2VSZXF1ZXN0Gh8uc2VuZGFibGUudjEuRm9yY2VDbG9zZVJlc3BvbnNlEk0KCk1pbmVCbG9ja3MSHi5zZW5kYWJsZS52MS5NaW5lQmxvY2tzUmVxdWVzdBofLnNlbmRhYmxlLnYxLk1pbmVCbG9ja3NSZXNwb25zZRI+CgVSZXNldBIZLnNlbmRhYmxlLnYxLlJlc2V0UmVxdWVzdBoaLnNlbmRhYmxlLnYxLlJlc2V0UmVzcG9uc2ViBnByb3RvMw", [file_sendable_v1_estimate]);
+  fileDesc("ChlzZW5kYWJsZS92MS9zYW5kYm94LnByb3RvEgtzZW5kYWJsZS52MSI6CgtTYW5kYm94Tm9kZRIMCgRuYW1lGAEgASgJEg8KB25vZGVfaWQYAiABKAkSDAoEcm9sZRgDIAEoCSIRCg9EZXNjcmliZVJlcXVlc3QidgoQRGVzY3JpYmVSZXNwb25zZRIPCgduZXR3b3JrGAEgASgJEicKBW5vZGVzGAIgAygLMhguc2VuZGFibGUudjEuU2FuZGJveE5vZGUSEgoKbHNwX29ubGluZRgDIAEoCBIUCgxibG9ja19oZWlnaHQYBCABKA0iJQoOUmVjZWl2ZVJlcXVlc3QSEwoLYW1vdW50X21zYXQYASABKAQiPgoPUmVjZWl2ZVJlc3BvbnNlEhMKC2Ftb3VudF9tc2F0GAEgASgEEhYKDm9wZW5lZF9jaGFubmVsGAIgASgIImMKFENyZWF0ZUludm9pY2VSZXF1ZXN0EiEKBXBheWVlGAEgASgOMhIuc2VuZGFibGUudjEuUGF5ZWUSGAoLYW1vdW50X21zYXQYAiABKARIAIgBAUIOCgxfYW1vdW50X21zYXQiPwoVQ3JlYXRlSW52b2ljZVJlc3BvbnNlEg8KB2ludm9pY2UYASABKAkSFQoNcGF5ZWVfbm9kZV9pZBgCIAEoCSI3ChJDcmVhdGVPZmZlclJlcXVlc3QSIQoFcGF5ZWUYASABKA4yEi5zZW5kYWJsZS52MS5QYXllZSIkChNDcmVhdGVPZmZlclJlc3BvbnNlEg0KBW9mZmVyGAEgASgJIm4KClBheVJlcXVlc3QSEwoLZGVzdGluYXRpb24YASABKAkSEwoLYW1vdW50X21zYXQYAiABKAQSNgoQcm91dGVfcGFyYW1ldGVycxgDIAEoCzIcLnNlbmRhYmxlLnYxLlJvdXRlUGFyYW1ldGVycyJtCgtQYXlSZXNwb25zZRIRCgRwYWlkGAEgASgISACIAQESEwoLYW1vdW50X21zYXQYAiABKAQSFQoNZmVlX3BhaWRfbXNhdBgDIAEoBBIWCg5mYWlsdXJlX3JlYXNvbhgEIAEoCUIHCgVfcGFpZCIlChNTZXRMc3BPbmxpbmVSZXF1ZXN0Eg4KBm9ubGluZRgBIAEoCCIWChRTZXRMc3BPbmxpbmVSZXNwb25zZSITChFGb3JjZUNsb3NlUmVxdWVzdCJNChJGb3JjZUNsb3NlUmVzcG9uc2USFwoPY2xvc2VkX2NoYW5uZWxzGAEgASgNEh4KFmJsb2Nrc191bnRpbF9zcGVuZGFibGUYAiABKA0iIgoRTWluZUJsb2Nrc1JlcXVlc3QSDQoFY291bnQYASABKA0iKgoSTWluZUJsb2Nrc1Jlc3BvbnNlEhQKDGJsb2NrX2hlaWdodBgBIAEoDSIdCgxSZXNldFJlcXVlc3QSDQoFZW1wdHkYASABKAgiDwoNUmVzZXRSZXNwb25zZSpDCgVQYXllZRIVChFQQVlFRV9VTlNQRUNJRklFRBAAEhAKDFBBWUVFX1BVQkxJQxABEhEKDVBBWUVFX1BSSVZBVEUQAjK2BQoOU2FuZGJveFNlcnZpY2USRwoIRGVzY3JpYmUSHC5zZW5kYWJsZS52MS5EZXNjcmliZVJlcXVlc3QaHS5zZW5kYWJsZS52MS5EZXNjcmliZVJlc3BvbnNlEkQKB1JlY2VpdmUSGy5zZW5kYWJsZS52MS5SZWNlaXZlUmVxdWVzdBocLnNlbmRhYmxlLnYxLlJlY2VpdmVSZXNwb25zZRJWCg1DcmVhdGVJbnZvaWNlEiEuc2VuZGFibGUudjEuQ3JlYXRlSW52b2ljZVJlcXVlc3QaIi5zZW5kYWJsZS52MS5DcmVhdGVJbnZvaWNlUmVzcG9uc2USUAoLQ3JlYXRlT2ZmZXISHy5zZW5kYWJsZS52MS5DcmVhdGVPZmZlclJlcXVlc3QaIC5zZW5kYWJsZS52MS5DcmVhdGVPZmZlclJlc3BvbnNlEjgKA1BheRIXLnNlbmRhYmxlLnYxLlBheVJlcXVlc3QaGC5zZW5kYWJsZS52MS5QYXlSZXNwb25zZRJTCgxTZXRMc3BPbmxpbmUSIC5zZW5kYWJsZS52MS5TZXRMc3BPbmxpbmVSZXF1ZXN0GiEuc2VuZGFibGUudjEuU2V0THNwT25saW5lUmVzcG9uc2USTQoKRm9yY2VDbG9zZRIeLnNlbmRhYmxlLnYxLkZvcmNlQ2xvc2VSZXF1ZXN0Gh8uc2VuZGFibGUudjEuRm9yY2VDbG9zZVJlc3BvbnNlEk0KCk1pbmVCbG9ja3MSHi5zZW5kYWJsZS52MS5NaW5lQmxvY2tzUmVxdWVzdBofLnNlbmRhYmxlLnYxLk1pbmVCbG9ja3NSZXNwb25zZRI+CgVSZXNldBIZLnNlbmRhYmxlLnYxLlJlc2V0UmVxdWVzdBoaLnNlbmRhYmxlLnYxLlJlc2V0UmVzcG9uc2ViBnByb3RvMw", [file_sendable_v1_estimate]);
 
 /**
  * One node of the sandbox.
@@ -103,7 +103,7 @@ export const DescribeResponseSchema: GenMessage<DescribeResponse> = /*@__PURE__*
  */
 export type ReceiveRequest = Message<"sendable.v1.ReceiveRequest"> & {
   /**
-   * What arrives in the wallet: from 1,000 msat to 1,000,000 sat.
+   * What arrives in the wallet: from 1 msat to 1,000,000 sat. The channel holds 2,000,000 sat in all.
    *
    * @generated from field: uint64 amount_msat = 1;
    */
@@ -129,7 +129,7 @@ export type ReceiveResponse = Message<"sendable.v1.ReceiveResponse"> & {
   amountMsat: bigint;
 
   /**
-   * Whether the LSP opened a channel for it. Part of a new channel's balance is its reserve.
+   * Whether the LSP opened a channel for it. The first 1,000 sat in a channel are its reserve.
    *
    * @generated from field: bool opened_channel = 2;
    */
@@ -197,13 +197,6 @@ export type CreateOfferRequest = Message<"sendable.v1.CreateOfferRequest"> & {
    * @generated from field: sendable.v1.Payee payee = 1;
    */
   payee: Payee;
-
-  /**
-   * Absent: the payer chooses the amount.
-   *
-   * @generated from field: optional uint64 amount_msat = 2;
-   */
-  amountMsat?: bigint | undefined;
 };
 
 /**
@@ -497,7 +490,7 @@ export const SandboxService: GenService<{
     output: typeof DescribeResponseSchema;
   },
   /**
-   * Has a customer pay the wallet. The LSP opens a channel just in time if none has room.
+   * Has a customer pay the wallet. If the wallet has no channel, the LSP opens one just in time.
    *
    * @generated from rpc sendable.v1.SandboxService.Receive
    */
@@ -517,7 +510,7 @@ export const SandboxService: GenService<{
     output: typeof CreateInvoiceResponseSchema;
   },
   /**
-   * Has a payee issue a BOLT 12 offer.
+   * Has a payee issue a BOLT 12 offer for any amount.
    *
    * @generated from rpc sendable.v1.SandboxService.CreateOffer
    */
