@@ -1,8 +1,21 @@
 import type { Channel } from "./channel.js";
 import type { Destination } from "./destination.js";
 import { SendableError } from "./errors.js";
-import type { Estimate, FeePolicy, Strategy } from "./estimate.js";
+import {
+  defaultRouteParameters,
+  type Estimate,
+  type FeePolicy,
+  type RouteParameters,
+  type Strategy,
+} from "./estimate.js";
+import { max, min } from "./money.js";
+import { boundsOf, largestWithin, roundUp } from "./route-estimate-bounds.js";
+import { explainLimit } from "./route-estimate-limit.js";
+import { type Target, targetsOf } from "./route-estimate-target.js";
 import type { Graph } from "./routing/graph.js";
+import { type AmountBounds, type Payment, publicChannelIds, toRoute } from "./routing/payment.js";
+import { feeCapMsat } from "./routing/problem.js";
+import { TightSearch } from "./routing/tight/search.js";
 
 export interface RouteQuery {
   readonly graph: Graph;
@@ -24,7 +37,108 @@ export interface RouteEstimate {
   readonly shortChannelIds: bigint[];
 }
 
+/** What the payer is told. */
+interface Plan {
+  readonly amountMsat: bigint;
+  readonly feeBudgetMsat: bigint;
+  readonly routeParameters: RouteParameters;
+  readonly successProbability?: number;
+  readonly shortChannelIds: readonly bigint[];
+}
+
+/** A target, searched. `payment` is the largest that the destination takes, as far as it is visible. */
+interface Reach {
+  readonly target: Target;
+  readonly search: TightSearch;
+  readonly payment: Payment;
+}
+
+const NO_PLAN: Plan = {
+  amountMsat: 0n,
+  feeBudgetMsat: 0n,
+  routeParameters: defaultRouteParameters(0n),
+  shortChannelIds: [],
+};
+
+/** The largest `max_path_count` that ldk-server takes. */
+const MAX_PATH_COUNT = 255n;
+
 /** The most that can be sent to a destination, from routes. The same query gives the same answer. */
 export function estimateToDestination(query: RouteQuery): RouteEstimate {
-  throw new SendableError("INTERNAL", `The ${query.strategy} search is not built.`);
+  const bounds = boundsOf(query.destination);
+  const reach = targetsOf(query)
+    .map((target): Reach => {
+      const search = new TightSearch(target.problem);
+      return { target, search, payment: largestWithin(search, target, bounds) };
+    })
+    .reduce(furtherReach);
+  const { target, search } = reach;
+  const { shortChannelIds, ...plan } = planPayment(query, reach, bounds);
+  const { amountMsat: routedMsat, parts } = search.ceiling();
+  const ceilingMsat = target.amountOf(routedMsat);
+
+  // With no payment, the paths that fell short are what a fresh look might change.
+  const restsOn = parts.length > 0 ? parts.map((part) => part.path) : search.paths.slice(0, 3);
+  return {
+    estimate: {
+      ...plan,
+      minimumMsat: minimumMsat(reach, bounds, plan.amountMsat),
+      method: target.method,
+      ...explainLimit({ query, target, search, bounds, ...plan }),
+      ceilingMsat,
+      routes:
+        target.showsRoutes && ceilingMsat > 0n ? parts.map((part) => toRoute(target.problem, part)) : [],
+    },
+    shortChannelIds: [...new Set([...publicChannelIds(restsOn), ...shortChannelIds])],
+  };
+}
+
+function furtherReach(best: Reach, other: Reach): Reach {
+  const ranks = ({ payment, search }: Reach): bigint[] => [
+    payment.amountMsat,
+    search.ceiling().amountMsat,
+    BigInt(search.paths.length > 0),
+  ];
+  const [bestRanks, otherRanks] = [ranks(best), ranks(other)];
+  const first = bestRanks.findIndex((rank, index) => rank !== otherRanks[index]);
+  return first >= 0 && otherRanks[first] > bestRanks[first] ? other : best;
+}
+
+function planPayment(query: RouteQuery, reach: Reach, bounds: AmountBounds): Plan {
+  if (reach.payment.amountMsat === 0n) return NO_PLAN;
+  if (query.strategy === "TIGHT") return planTight(query, reach);
+  throw new SendableError("INTERNAL", `The reliable strategy is not built (${bounds.stepMsat}).`);
+}
+
+function planTight(query: RouteQuery, { target, payment }: Reach): Plan {
+  const amountMsat = target.amountOf(payment.amountMsat);
+  const feeBudgetMsat = generousBudgetMsat(query, target, amountMsat);
+  // LDK's router passes over a path that carries less than the amount divided by `max_path_count`.
+  const smallestMsat = payment.parts.map((part) => part.amountMsat).reduce(min);
+  const pathCount = min(roundUp(payment.amountMsat, smallestMsat) / smallestMsat, MAX_PATH_COUNT);
+  const defaults = defaultRouteParameters(feeBudgetMsat);
+  return {
+    amountMsat,
+    feeBudgetMsat,
+    routeParameters: {
+      ...defaults,
+      maxPathCount: Math.max(defaults.maxPathCount, Number(pathCount)),
+      // The tight routes fill their channels, which the router avoids by default.
+      maxChannelSaturationPowerOfHalf: 0,
+    },
+    shortChannelIds: publicChannelIds(payment.parts.map((part) => part.path)),
+  };
+}
+
+/** All that could leave beside the amount, up to the fee cap. What is not spent stays with us anyway. */
+function generousBudgetMsat({ policy }: RouteQuery, { problem }: Target, amountMsat: bigint): bigint {
+  const widestMsat = problem.firstHops.map((edge) => BigInt(edge.maximumMsat)).reduce(max);
+  const spendMsat = problem.maxParts === 1 ? min(problem.spendMsat, widestMsat) : problem.spendMsat;
+  return min(spendMsat - amountMsat, feeCapMsat(policy, amountMsat));
+}
+
+/** The larger of the routes' least and the destination's; never above a positive amount. */
+function minimumMsat({ target, search }: Reach, bounds: AmountBounds, amountMsat: bigint): bigint {
+  const leastMsat = roundUp(max(target.amountOf(search.leastMsat()), bounds.minimumMsat), bounds.stepMsat);
+  return amountMsat > 0n ? min(leastMsat, amountMsat) : leastMsat;
 }

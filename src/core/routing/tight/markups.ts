@@ -1,0 +1,62 @@
+import { MinHeap } from "../min-heap.js";
+import type { Path } from "../payment.js";
+import { edgeAt, type RoutingProblem } from "../problem.js";
+
+export interface Markups {
+  /**
+   * By node: no path delivers a msat to the payee for less than this many at the node. Infinity
+   * where none leads there. It steers every later search, so that they visit few nodes.
+   */
+  readonly byNode: Float64Array;
+  /** The cheapest path when amounts and limits are ignored. Undefined: the payee is out of reach. */
+  readonly path: Path | undefined;
+}
+
+/** One pass of Dijkstra's algorithm from the payee, which ends where it meets one of our peers. */
+export function findMarkups(problem: RoutingProblem): Markups {
+  const { firstEdgeInto, from, maximumMsat, baseFeeMsat, feePpm } = problem.graph;
+  const { source, gossipSelf } = problem;
+  const spendMsat = Math.max(Number(problem.spendMsat), 1);
+  const byNode = new Float64Array(problem.nodeCount).fill(Number.POSITIVE_INFINITY);
+  const onward = new Int32Array(problem.nodeCount);
+  const heap = new MinHeap();
+  const reach = (node: number, edge: number, markup: number): void => {
+    if (markup >= byNode[node] || node === gossipSelf) return;
+    byNode[node] = markup;
+    onward[node] = edge;
+    heap.push(markup, node);
+  };
+
+  reach(problem.payee, -1, 1);
+  for (let visits = 1; heap.size > 0 && byNode[source] === Number.POSITIVE_INFINITY; visits++) {
+    if (visits % 1024 === 0) problem.checkpoint();
+    const markup = heap.leastKey;
+    const node = heap.pop();
+    if (markup > byNode[node]) continue;
+    for (const edge of problem.extraEdgesInto.get(node) ?? []) {
+      reach(edge.from, edge.id, markup * leastGrowth(edge.baseFeeMsat, edge.feePpm, spendMsat));
+    }
+    if (node >= source) continue;
+    for (let edge = firstEdgeInto[node], end = firstEdgeInto[node + 1]; edge < end; edge++) {
+      if (maximumMsat[edge] === 0 || byNode[from[edge]] <= markup) continue;
+      const mostMsat = Math.min(maximumMsat[edge], spendMsat);
+      reach(from[edge], edge, markup * leastGrowth(baseFeeMsat[edge], feePpm[edge], mostMsat));
+    }
+  }
+
+  const radius = byNode[source];
+  if (radius === Number.POSITIVE_INFINITY) return { byNode, path: undefined };
+  // Nodes that the pass did not settle are at least as far as it got.
+  for (let node = 0; node < byNode.length; node++) if (byNode[node] > radius) byNode[node] = radius;
+  if (gossipSelf >= 0) byNode[gossipSelf] = Number.POSITIVE_INFINITY;
+  const path = [edgeAt(problem, onward[source])];
+  while (path[path.length - 1].to !== problem.payee)
+    path.push(edgeAt(problem, onward[path[path.length - 1].to]));
+  return { byNode, path };
+}
+
+/** A fee is thinnest on the largest amount, and rounding may take a msat off it. */
+function leastGrowth(baseFeeMsat: number, feePpm: number, mostMsat: number): number {
+  const rate = feePpm * 1e-6 + (baseFeeMsat - 1) / mostMsat;
+  return rate > 0 ? 1 + rate : 1;
+}

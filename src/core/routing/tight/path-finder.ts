@@ -1,0 +1,279 @@
+import { MinHeap } from "../min-heap.js";
+import { isAllowedPath, type Path } from "../payment.js";
+import { type Edge, edgeAt, FEE_CAP_BASE_MSAT, type RoutingProblem } from "../problem.js";
+import {
+  CLTV,
+  EDGE,
+  HOPS,
+  KEY,
+  Labels,
+  LEAST_MSAT,
+  MOST_MSAT,
+  NODE,
+  PARENT,
+  PRICE,
+  RIVAL,
+} from "./labels.js";
+import type { Prices } from "./split-program.js";
+
+export interface PathRequest {
+  /** The part in mind. Base fees are spread over it, and edges with a higher minimum are left out. */
+  readonly sizeMsat: number;
+  /** A path must be able to deliver this much. */
+  readonly narrowestMsat: number;
+  /** With prices, seek the least cost per msat delivered. Without, seek the most delivered. */
+  readonly prices?: Pick<Prices, "spend" | "tolls">;
+  /** Give up at this cost. */
+  readonly maxPrice?: number;
+}
+
+export interface Found {
+  /** The best path, then others that the search came across. */
+  readonly paths: Path[];
+  /** Of the best path. */
+  readonly price: number;
+  readonly mostMsat: number;
+}
+
+const MAX_PATHS_FOUND = 4;
+/** Labels expanded at one node, when the best may prove too long, too slow or too demanding. */
+const CAREFUL_LABELS = 6;
+/** Among equals, prefer few hops and a short timelock. Too small to outweigh a msat. */
+const TIE_BREAK = 1e-15;
+const NO_TOLLS: ReadonlyMap<number, number> = new Map();
+
+/**
+ * A* from our node to the payee. It runs forwards because fees can be inverted exactly: more at a
+ * node is always more at the next, so the best label at each node is the only one needed. Limits on
+ * hops, timelock and minimums break that rule. They seldom bind, so the search first ignores them,
+ * and only if its path breaks one runs again with several labels a node.
+ */
+export class PathFinder {
+  /** Edges looked at so far, so that a caller can bound its search without a clock. */
+  effort = 0;
+  readonly #problem: RoutingProblem;
+  readonly #markups: Float64Array;
+  readonly #extraEdgesFrom = new Map<number, Edge[]>();
+  readonly #labels = new Labels();
+  readonly #heap = new MinHeap();
+  /** By node: the lowest key yet, the label that has it, and the label last expanded. */
+  readonly #bestKey: Float64Array;
+  readonly #bestLabel: Int32Array;
+  readonly #expanded: Int32Array;
+
+  #arrivals: number[] = [];
+  #isCareful = false;
+  #seeksWidth = false;
+  #sizeMsat = 0;
+  #narrowestMsat = 0;
+  #maxKey = 0;
+
+  constructor(problem: RoutingProblem, markups: Float64Array) {
+    this.#problem = problem;
+    this.#markups = markups;
+    this.#bestKey = new Float64Array(problem.nodeCount);
+    this.#bestLabel = new Int32Array(problem.nodeCount);
+    this.#expanded = new Int32Array(problem.nodeCount);
+    for (const edge of problem.extraEdges) {
+      const edges = this.#extraEdgesFrom.get(edge.from) ?? [];
+      edges.push(edge);
+      this.#extraEdgesFrom.set(edge.from, edges);
+    }
+  }
+
+  find(request: PathRequest): Found | undefined {
+    this.#seeksWidth = request.prices === undefined;
+    this.#sizeMsat = request.sizeMsat;
+    this.#narrowestMsat = Math.max(request.narrowestMsat, 1);
+    for (const isCareful of [false, true]) {
+      this.#isCareful = isCareful;
+      this.#maxKey = request.maxPrice ?? Number.POSITIVE_INFINITY;
+      this.#search(request.prices?.spend ?? 1, request.prices?.tolls ?? NO_TOLLS);
+      if (this.#arrivals.length === 0) break;
+      const { fields } = this.#labels;
+      const arrivals = this.#arrivals
+        .sort((a, b) => fields[a + KEY] - fields[b + KEY])
+        .slice(0, MAX_PATHS_FOUND);
+      const paths = arrivals.map((label) => this.#validPath(label));
+      if (!paths[0]) continue;
+      return {
+        paths: paths.filter((path) => path !== undefined),
+        price: fields[arrivals[0] + PRICE],
+        mostMsat: fields[arrivals[0] + MOST_MSAT],
+      };
+    }
+    return undefined;
+  }
+
+  #validPath(label: number): Path | undefined {
+    const { fields } = this.#labels;
+    const path = this.#labels.edgeIds(label).map((id) => edgeAt(this.#problem, id));
+    const isValid =
+      fields[label + LEAST_MSAT] <= fields[label + MOST_MSAT] && isAllowedPath(this.#problem, path);
+    return isValid ? path : undefined;
+  }
+
+  #search(spendPrice: number, tolls: ReadonlyMap<number, number>): void {
+    const problem = this.#problem;
+    const heap = this.#heap;
+    const tolledNodes = new Set([...tolls.keys()].map((id) => edgeAt(problem, id).from));
+    this.#bestKey.fill(Number.POSITIVE_INFINITY);
+    this.#expanded.fill(-1);
+    this.#arrivals = [];
+    this.#labels.clear();
+    heap.clear();
+
+    const start = this.#labels.create();
+    const { fields } = this.#labels;
+    fields[start + NODE] = problem.source;
+    fields[start + PARENT] = -1;
+    fields[start + MOST_MSAT] = Number(problem.spendMsat);
+    fields[start + PRICE] = spendPrice;
+    fields[start + LEAST_MSAT] = fields[start + HOPS] = fields[start + CLTV] = 0;
+    heap.push(Number.NEGATIVE_INFINITY, start);
+
+    for (let visits = 0; heap.size > 0; visits++) {
+      if (visits % 512 === 0) problem.checkpoint();
+      const label = heap.pop();
+      const node = this.#labels.fields[label + NODE] | 0;
+      if (node === problem.payee) return;
+      if (this.#admit(label, node)) this.#expand(label, node, tolledNodes.has(node) ? tolls : undefined);
+    }
+  }
+
+  /** Labels come up best first, so a later one is of use only if it is freer than all before it. */
+  #admit(label: number, node: number): boolean {
+    const { fields } = this.#labels;
+    let rivals = 0;
+    for (let rival = this.#expanded[node]; rival >= 0; rival = fields[rival + RIVAL] | 0) {
+      if (!this.#isCareful || ++rivals === CAREFUL_LABELS) return false;
+      if (
+        this.#labels.isAsFree(rival, fields[label + LEAST_MSAT], fields[label + HOPS], fields[label + CLTV])
+      ) {
+        return false;
+      }
+    }
+    fields[label + RIVAL] = this.#expanded[node];
+    this.#expanded[node] = label;
+    return true;
+  }
+
+  #expand(label: number, node: number, tolls: ReadonlyMap<number, number> | undefined): void {
+    for (const edge of this.#extraEdgesFrom.get(node) ?? []) {
+      const { id, to, baseFeeMsat, feePpm, minimumMsat, maximumMsat, cltvDelta } = edge;
+      this.#extend(
+        label,
+        id,
+        to,
+        baseFeeMsat,
+        feePpm,
+        minimumMsat,
+        maximumMsat,
+        cltvDelta,
+        tolls?.get(id) ?? 0,
+      );
+    }
+    if (node >= this.#problem.source) return;
+
+    const { firstEdgeInto, from, opposite, baseFeeMsat, feePpm, minimumMsat, maximumMsat, cltvDelta } =
+      this.#problem.graph;
+    const bestKey = this.#bestKey;
+    const narrowestMsat = this.#narrowestMsat;
+    // Keys never fall along a path, so a node that already has this key cannot gain by it.
+    const key = this.#isCareful ? Number.NEGATIVE_INFINITY : this.#labels.fields[label + KEY];
+    const end = firstEdgeInto[node + 1];
+    this.effort += end - firstEdgeInto[node];
+    for (let back = firstEdgeInto[node]; back < end; back++) {
+      const to = from[back];
+      if (bestKey[to] <= key) continue;
+      const id = opposite[back];
+      if (maximumMsat[id] < narrowestMsat) continue;
+      const toll = tolls?.get(id) ?? 0;
+      this.#extend(
+        label,
+        id,
+        to,
+        baseFeeMsat[id],
+        feePpm[id],
+        minimumMsat[id],
+        maximumMsat[id],
+        cltvDelta[id],
+        toll,
+      );
+    }
+  }
+
+  /** Queues a label's path with one more edge, unless that is impossible or pointless. */
+  #extend(
+    parent: number,
+    edge: number,
+    to: number,
+    baseFeeMsat: number,
+    feePpm: number,
+    minimumMsat: number,
+    maximumMsat: number,
+    cltvDelta: number,
+    toll: number,
+  ): void {
+    const problem = this.#problem;
+    const before = this.#labels.fields;
+    let mostMsat = Math.min(afterFee(before[parent + MOST_MSAT], baseFeeMsat, feePpm), maximumMsat);
+    if (this.#seeksWidth) mostMsat = Math.min(mostMsat, mostUnderFeeCap(problem, baseFeeMsat, feePpm));
+    const sizeMsat = Math.min(mostMsat, this.#sizeMsat);
+    const markup = this.#markups[to];
+    if (mostMsat < this.#narrowestMsat || sizeMsat < minimumMsat || markup === Number.POSITIVE_INFINITY)
+      return;
+
+    const hops = before[parent + HOPS] + 1;
+    const cltv = before[parent + CLTV] + cltvDelta;
+    const price = before[parent + PRICE] * (1 + feePpm * 1e-6 + baseFeeMsat / sizeMsat) + toll;
+    const key =
+      (this.#seeksWidth ? markup / mostMsat : markup * price) * (1 + TIE_BREAK * (cltv + 40 * hops));
+    const isBest = key < this.#bestKey[to];
+    const arrives = to === problem.payee;
+    if (key >= this.#maxKey || !(isBest || arrives || this.#isCareful)) return;
+
+    const leastMsat = Math.max(
+      afterFee(before[parent + LEAST_MSAT] - 1, baseFeeMsat, feePpm) + 1,
+      minimumMsat,
+    );
+    if (this.#isCareful) {
+      if (hops > problem.maxHops || cltv > problem.maxCltvDelta || leastMsat > mostMsat) return;
+      if (!isBest && this.#labels.isAsFree(this.#bestLabel[to], leastMsat, hops, cltv)) return;
+    }
+
+    const label = this.#labels.create();
+    const { fields } = this.#labels;
+    fields[label + NODE] = to;
+    fields[label + EDGE] = edge;
+    fields[label + PARENT] = parent;
+    fields[label + KEY] = key;
+    fields[label + MOST_MSAT] = mostMsat;
+    fields[label + LEAST_MSAT] = leastMsat;
+    fields[label + PRICE] = price;
+    fields[label + HOPS] = hops;
+    fields[label + CLTV] = cltv;
+    if (isBest) {
+      this.#bestKey[to] = key;
+      this.#bestLabel[to] = label;
+    }
+    if (arrives) {
+      this.#arrivals.push(label);
+      this.#maxKey = key;
+    }
+    this.#heap.push(key, label);
+  }
+}
+
+/** `afterFeeMsat` in doubles: exact while amount × rate stays under 2^53, and only a ranking anyway. */
+function afterFee(receivedMsat: number, baseFeeMsat: number, feePpm: number): number {
+  const leftMsat = receivedMsat - baseFeeMsat;
+  return leftMsat <= 0 ? 0 : leftMsat - Math.floor(((leftMsat + 1) * feePpm) / (1e6 + feePpm));
+}
+
+/** An edge whose rate alone is over the fee cap is narrow, however much it could carry. */
+function mostUnderFeeCap(problem: RoutingProblem, baseFeeMsat: number, feePpm: number): number {
+  const excessPpm = feePpm - 100 * problem.maxFeeBps;
+  if (excessPpm <= 0) return Number.POSITIVE_INFINITY;
+  return Math.floor(((Number(FEE_CAP_BASE_MSAT) + 1 - baseFeeMsat) * 1e6) / excessPpm);
+}
