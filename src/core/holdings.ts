@@ -22,7 +22,10 @@ export type ChainClaim = { readonly channelId: string; readonly amountMsat: bigi
   | {
       /** Our side of a channel that is open, or whose closing transaction has not confirmed. */
       readonly type: "onClose";
-      /** The commitment's fee where we pay it. Already taken off the amount. */
+      /**
+       * Where we pay the commitment's fee: all that it pays to no output, which takes in the three
+       * figures below. Already taken off the amount.
+       */
       readonly feeMsat: bigint;
       /** What our payments in flight hold beyond their `outgoingHtlc` claims: dust, and parts of a sat. */
       readonly roundedPaymentsMsat: bigint;
@@ -34,6 +37,7 @@ export type ChainClaim = { readonly channelId: string; readonly amountMsat: bigi
   | {
       /** Confirmed, and ours to spend from `height` on. */
       readonly type: "maturing";
+      readonly source: "forceClose" | "mutualClose" | "htlc";
       readonly height: number;
     }
   | {

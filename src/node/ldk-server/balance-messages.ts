@@ -1,12 +1,18 @@
 /** ldk-server's balances, checked and put in our own types. */
 import type { ChainClaim, Holdings, Sweep } from "../../core/holdings.js";
-import type {
-  GetBalancesResponse,
-  LightningBalance,
-  PendingSweepBalance,
+import {
+  BalanceSource,
+  type GetBalancesResponse,
+  type LightningBalance,
+  type PendingSweepBalance,
 } from "../../gen/ldkserver/v1/balances_pb.js";
 import { badResponse } from "./failures.js";
 import { checkedChannelId, checkedMsat, checkedSatToMsat } from "./values.js";
+
+const SOURCES: Partial<Record<BalanceSource, "mutualClose" | "htlc">> = {
+  [BalanceSource.COOP_CLOSE]: "mutualClose",
+  [BalanceSource.HTLC]: "htlc",
+};
 
 const SWEEP_STAGES = {
   pendingBroadcast: "waiting",
@@ -45,8 +51,10 @@ function toClaim({ balanceType: balance }: LightningBalance): ChainClaim | undef
         roundedIncomingMsat: checkedMsat(value.inboundClaimingHtlcRoundedMsat + value.inboundHtlcRoundedMsat),
       };
     }
-    case "claimableAwaitingConfirmations":
-      return { type: "maturing", channelId, amountMsat, height: balance.value.confirmationHeight };
+    case "claimableAwaitingConfirmations": {
+      const source = SOURCES[balance.value.source] ?? "forceClose";
+      return { type: "maturing", channelId, amountMsat, height: balance.value.confirmationHeight, source };
+    }
     case "maybeTimeoutClaimableHtlc": {
       const { claimableHeight: height, outboundPayment: isOwnPayment } = balance.value;
       return { type: "outgoingHtlc", channelId, amountMsat, height, isOwnPayment };

@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file sendable/v1/funds.proto.
  */
 export const file_sendable_v1_funds: GenFile = /*@__PURE__*/
-  fileDesc("ChdzZW5kYWJsZS92MS9mdW5kcy5wcm90bxILc2VuZGFibGUudjEi0wEKBUZ1bmRzEhMKC3Jlc2VydmVfc2F0GAEgASgEEhUKDWluX2ZsaWdodF9zYXQYAiABKAQSEwoLY2xvc2luZ19zYXQYAyABKAQSGwoTY29tbWl0bWVudF9jb3N0X3NhdBgEIAEoBBIfChdvbmNoYWluX3Vuc3BlbmRhYmxlX3NhdBgFIAEoBBIiCgZjbGFpbXMYBiADKAsyEi5zZW5kYWJsZS52MS5DbGFpbRIRCgl0b3RhbF9zYXQYByABKAQSFAoMYmxvY2tfaGVpZ2h0GAggASgNIoUBCgVDbGFpbRIkCgRraW5kGAEgASgOMhYuc2VuZGFibGUudjEuQ2xhaW1LaW5kEhIKCmFtb3VudF9zYXQYAiABKAQSGwoOZnJlZV9hdF9oZWlnaHQYAyABKA1IAIgBARISCgpjaGFubmVsX2lkGAQgASgJQhEKD19mcmVlX2F0X2hlaWdodConCglDbGFpbUtpbmQSGgoWQ0xBSU1fS0lORF9VTlNQRUNJRklFRBAAYgZwcm90bzM");
+  fileDesc("ChdzZW5kYWJsZS92MS9mdW5kcy5wcm90bxILc2VuZGFibGUudjEi0wEKBUZ1bmRzEhMKC3Jlc2VydmVfc2F0GAEgASgEEhUKDWluX2ZsaWdodF9zYXQYAiABKAQSEwoLY2xvc2luZ19zYXQYAyABKAQSGwoTY29tbWl0bWVudF9jb3N0X3NhdBgEIAEoBBIfChdvbmNoYWluX3Vuc3BlbmRhYmxlX3NhdBgFIAEoBBIiCgZjbGFpbXMYBiADKAsyEi5zZW5kYWJsZS52MS5DbGFpbRIRCgl0b3RhbF9zYXQYByABKAQSFAoMYmxvY2tfaGVpZ2h0GAggASgNIoUBCgVDbGFpbRIkCgRraW5kGAEgASgOMhYuc2VuZGFibGUudjEuQ2xhaW1LaW5kEhIKCmFtb3VudF9zYXQYAiABKAQSGwoOZnJlZV9hdF9oZWlnaHQYAyABKA1IAIgBARISCgpjaGFubmVsX2lkGAQgASgJQhEKD19mcmVlX2F0X2hlaWdodCqbAwoJQ2xhaW1LaW5kEhoKFkNMQUlNX0tJTkRfVU5TUEVDSUZJRUQQABIeChpDTEFJTV9LSU5EX0NIQU5ORUxfUkVTRVJWRRABEiAKHENMQUlNX0tJTkRfUEFZTUVOVF9JTl9GTElHSFQQAhIgChxDTEFJTV9LSU5EX0ZPUldBUkRfSU5fRkxJR0hUEAMSGgoWQ0xBSU1fS0lORF9VTkNPTU1JVFRFRBAEEiAKHENMQUlNX0tJTkRfQ0xPU0VfVU5DT05GSVJNRUQQBRIdChlDTEFJTV9LSU5EX0NMT1NFX01BVFVSSU5HEAYSIAocQ0xBSU1fS0lORF9DT05URVNURURfUEFZTUVOVBAHEhYKEkNMQUlNX0tJTkRfUEVOQUxUWRAIEhQKEENMQUlNX0tJTkRfU1dFRVAQCRIeChpDTEFJTV9LSU5EX0NPTU1JVE1FTlRfQ09TVBAKEh0KGUNMQUlNX0tJTkRfQU5DSE9SX1JFU0VSVkUQCxIiCh5DTEFJTV9LSU5EX09OQ0hBSU5fVU5DT05GSVJNRUQQDGIGcHJvdG8z");
 
 /**
  * Money that is ours but is not in the balance, the unavailable balance or the on-chain balance.
@@ -41,7 +41,8 @@ export type Funds = Message<"sendable.v1.Funds"> & {
   closingSat: bigint;
 
   /**
-   * Fees and anchors that a channel's funder sets aside, as far as the node shows them.
+   * Fees and anchors that a channel's funder sets aside, as far as the node shows them. While a
+   * channel is open, the node leaves its commitment fee in the outbound capacity, so it is not here.
    *
    * @generated from field: uint64 commitment_cost_sat = 4;
    */
@@ -55,7 +56,7 @@ export type Funds = Message<"sendable.v1.Funds"> & {
   onchainUnspendableSat: bigint;
 
   /**
-   * The money above, row by row.
+   * The money above, row by row, in the order of `ClaimKind`. No row is 0.
    *
    * @generated from field: repeated sendable.v1.Claim claims = 6;
    */
@@ -123,6 +124,8 @@ export const ClaimSchema: GenMessage<Claim> = /*@__PURE__*/
   messageDesc(file_sendable_v1_funds, 1);
 
 /**
+ * Each kind belongs to one figure of `Funds`, and the rows of a figure add up to it exactly.
+ *
  * @generated from enum sendable.v1.ClaimKind
  */
 export enum ClaimKind {
@@ -130,6 +133,92 @@ export enum ClaimKind {
    * @generated from enum value: CLAIM_KIND_UNSPECIFIED = 0;
    */
   UNSPECIFIED = 0,
+
+  /**
+   * In `reserve_sat`: what the peer makes us keep in an open channel.
+   *
+   * @generated from enum value: CLAIM_KIND_CHANNEL_RESERVE = 1;
+   */
+  CHANNEL_RESERVE = 1,
+
+  /**
+   * In `in_flight_sat`: our own payment, fees included. If it never resolves, the node can take it
+   * back from `free_at_height` on. Payments too small for an output share one row, with no height.
+   *
+   * @generated from enum value: CLAIM_KIND_PAYMENT_IN_FLIGHT = 2;
+   */
+  PAYMENT_IN_FLIGHT = 2,
+
+  /**
+   * In `in_flight_sat`: the same for a payment that the node forwards.
+   *
+   * @generated from enum value: CLAIM_KIND_FORWARD_IN_FLIGHT = 3;
+   */
+  FORWARD_IN_FLIGHT = 3,
+
+  /**
+   * In `in_flight_sat`: a change that a channel has not completed. Mostly a payment of ours that
+   * waits for the peer or for the node's storage; also an incoming one being claimed, or a splice.
+   *
+   * @generated from enum value: CLAIM_KIND_UNCOMMITTED = 4;
+   */
+  UNCOMMITTED = 4,
+
+  /**
+   * In `closing_sat`: our side of a closed channel whose closing transaction has not confirmed.
+   *
+   * @generated from enum value: CLAIM_KIND_CLOSE_UNCONFIRMED = 5;
+   */
+  CLOSE_UNCONFIRMED = 5,
+
+  /**
+   * In `closing_sat`: confirmed, and locked until `free_at_height`.
+   *
+   * @generated from enum value: CLAIM_KIND_CLOSE_MATURING = 6;
+   */
+  CLOSE_MATURING = 6,
+
+  /**
+   * In `closing_sat`: a payment to us on a closed channel, which the node has to claim in time.
+   *
+   * @generated from enum value: CLAIM_KIND_CONTESTED_PAYMENT = 7;
+   */
+  CONTESTED_PAYMENT = 7,
+
+  /**
+   * In `closing_sat`: taken from a peer that broadcast a revoked state.
+   *
+   * @generated from enum value: CLAIM_KIND_PENALTY = 8;
+   */
+  PENALTY = 8,
+
+  /**
+   * In `closing_sat`: mature, and on its way into the on-chain wallet. A fee will come off it.
+   *
+   * @generated from enum value: CLAIM_KIND_SWEEP = 9;
+   */
+  SWEEP = 9,
+
+  /**
+   * In `commitment_cost_sat`: the fee of a closing transaction that has not confirmed, or an anchor.
+   *
+   * @generated from enum value: CLAIM_KIND_COMMITMENT_COST = 10;
+   */
+  COMMITMENT_COST = 10,
+
+  /**
+   * In `onchain_unspendable_sat`: held back to bump the fees of closing transactions.
+   *
+   * @generated from enum value: CLAIM_KIND_ANCHOR_RESERVE = 11;
+   */
+  ANCHOR_RESERVE = 11,
+
+  /**
+   * In `onchain_unspendable_sat`: received on chain and not confirmed.
+   *
+   * @generated from enum value: CLAIM_KIND_ONCHAIN_UNCONFIRMED = 12;
+   */
+  ONCHAIN_UNCONFIRMED = 12,
 }
 
 /**
