@@ -1,6 +1,8 @@
 import { bech32 } from "@scure/base";
 import { invalid } from "./errors.js";
 
+export const BECH32_LETTERS = "qpzry9x8gf2tvdw0s3jn54khce6mua7l";
+
 export function requireOneCase(text: string, noun: string): void {
   if (/[a-z]/.test(text) && /[A-Z]/.test(text)) {
     throw invalid(`The ${noun} mixes upper and lower case, which its format forbids. Copy it again.`);

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { bech32, hex } from "@scure/base";
 import type { HintHop, KnownPayee } from "../core/destination.js";
-import { decodeBech32 } from "./bech32.js";
+import { BECH32_LETTERS, decodeBech32 } from "./bech32.js";
 import { ByteReader, setBits } from "./bytes.js";
 import { invalid, unsupported } from "./errors.js";
 import { expiryDate } from "./expiry.js";
@@ -34,7 +34,6 @@ const PICO_BTC_PER_UNIT = new Map([
 const PICO_BTC_PER_MSAT = 10n;
 
 /** A field's type is a 5-bit word, which the specification names by its bech32 letter. */
-const LETTERS = "qpzry9x8gf2tvdw0s3jn54khce6mua7l";
 const FIXED_WORDS: Readonly<Record<string, number>> = { p: 52, s: 52, h: 52, n: 53 };
 const TIMESTAMP_WORDS = 7;
 const SIGNATURE_WORDS = 104;
@@ -101,7 +100,7 @@ function readFields(words: number[]): Fields {
     const start = at + 3;
     const end = start + words[at + 1] * 32 + words[at + 2];
     if (start > words.length || end > words.length) throw malformed("a field is cut short");
-    const letter = LETTERS[words[at]];
+    const letter = BECH32_LETTERS[words[at]];
     if (letter in FIXED_WORDS && end - start !== FIXED_WORDS[letter]) {
       throw malformed(`its ${letter} field has the wrong length`);
     }

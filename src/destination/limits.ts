@@ -1,4 +1,4 @@
-/** The longest text read. LDK pays no invoice over 7,089 characters; the rest is room for wrapping. */
+/** The longest text read: about twice the 4,296 letters of the largest QR code. */
 export const MAX_DESTINATION_LENGTH = 8192;
 
 /** The most Lightning instructions in one `bitcoin:` URI. Each may cost a signature check or a look-up. */

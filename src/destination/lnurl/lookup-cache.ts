@@ -1,0 +1,71 @@
+import { SendableError } from "../../core/errors.js";
+import type { LnurlLimits } from "./limits.js";
+
+type Outcome<T> = { readonly value: T } | { readonly error: SendableError };
+
+/** Spares recipients' servers: remembers results and failures, and shares look-ups under way. */
+export class LookupCache<T> {
+  /** Least recently used first. */
+  private readonly remembered = new Map<string, { outcome: Outcome<T>; atMs: number }>();
+  private readonly underWay = new Map<string, Promise<T>>();
+  private readonly load: (key: string) => Promise<T>;
+  private readonly limits: LnurlLimits;
+  private readonly nowMs: () => number;
+
+  constructor(load: (key: string) => Promise<T>, limits: LnurlLimits, nowMs: () => number) {
+    this.load = load;
+    this.limits = limits;
+    this.nowMs = nowMs;
+  }
+
+  async get(key: string): Promise<T> {
+    const entry = this.remembered.get(key);
+    if (!entry) return this.lookUp(key);
+    this.remembered.delete(key);
+    const { outcome } = entry;
+    const ageMs = this.nowMs() - entry.atMs;
+    const lifeMs = "error" in outcome ? this.limits.pauseAfterFailureMs : this.limits.rememberMs;
+    // A negative age means that the clock was set back, and the true age is unknown.
+    if (ageMs < 0 || ageMs >= lifeMs) return this.lookUp(key);
+    this.remembered.set(key, entry);
+    if ("error" in outcome) throw outcome.error;
+    // Renewed ahead of time, so that a poller never waits. A failure is remembered for the next caller.
+    if (ageMs >= this.limits.refreshAfterMs) this.lookUp(key).catch(() => {});
+    return outcome.value;
+  }
+
+  private async lookUp(key: string): Promise<T> {
+    const shared = this.underWay.get(key);
+    if (shared) return shared;
+    if (this.underWay.size >= this.limits.maxConcurrentLookups) {
+      throw new SendableError("OVERLOADED", "Too many LNURL look-ups are under way. Try again shortly.");
+    }
+    const lookup = this.loadAndRemember(key).finally(() => this.underWay.delete(key));
+    this.underWay.set(key, lookup);
+    return lookup;
+  }
+
+  private async loadAndRemember(key: string): Promise<T> {
+    try {
+      const value = await this.load(key);
+      this.remember(key, { value });
+      return value;
+    } catch (error) {
+      // Our own overload says nothing about the server.
+      if (error instanceof SendableError && error.reason !== "OVERLOADED") {
+        // A copy, because a quoted slice of a reply would keep the whole reply in memory.
+        this.remember(key, { error: new SendableError(error.reason, Buffer.from(error.message).toString()) });
+      }
+      throw error;
+    }
+  }
+
+  private remember(key: string, outcome: Outcome<T>): void {
+    this.remembered.delete(key);
+    this.remembered.set(key, { outcome, atMs: this.nowMs() });
+    if (this.remembered.size > this.limits.maxRemembered) {
+      const [leastRecent] = this.remembered.keys();
+      this.remembered.delete(leastRecent);
+    }
+  }
+}
