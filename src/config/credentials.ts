@@ -1,6 +1,7 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
+import { quote } from "../core/text.js";
 import { SettingsError } from "./errors.js";
-import { readBytes, readText, showPath } from "./files.js";
+import { readBytes, readText } from "./files.js";
 import { token } from "./formats.js";
 import type { Values } from "./schema.js";
 
@@ -16,7 +17,7 @@ export function readCertificate(name: string, path: string): string {
   try {
     new X509Certificate(pem);
   } catch {
-    throw new SettingsError(`${name}: ${showPath(path)} holds no PEM certificate`);
+    throw new SettingsError(`${name}: ${quote(path)} holds no PEM certificate`);
   }
   return pem;
 }
@@ -28,10 +29,10 @@ export function readKeyFor(certPem: string, name: string, path: string): string 
   try {
     key = createPrivateKey(pem);
   } catch {
-    throw new SettingsError(`${name}: ${showPath(path)} holds no unencrypted PEM private key`);
+    throw new SettingsError(`${name}: ${quote(path)} holds no unencrypted PEM private key`);
   }
   if (!new X509Certificate(certPem).checkPrivateKey(key)) {
-    throw new SettingsError(`${name}: ${showPath(path)} is not the key of the certificate given with it`);
+    throw new SettingsError(`${name}: ${quote(path)} is not the key of the certificate given with it`);
   }
   return pem;
 }
@@ -56,7 +57,7 @@ export function readApiKeyHex({ api_key: keyHex, api_key_file: keyFile }: Values
   if (keyHex !== "") return keyHex.toLowerCase();
   // ldk-server writes raw bytes and signs with their hex, so nothing may be trimmed or decoded.
   const bytes = readBytes("node.api_key_file", keyFile);
-  if (bytes.length === 0) throw new SettingsError(`node.api_key_file: ${showPath(keyFile)} is empty`);
+  if (bytes.length === 0) throw new SettingsError(`node.api_key_file: ${quote(keyFile)} is empty`);
   return bytes.toString("hex");
 }
 
@@ -78,6 +79,6 @@ export function readTokensFile(name: string, path: string): string[] {
   }
   // An empty secret mount must not open the service.
   if (tokens.length === 0)
-    throw new SettingsError(`${name}: ${showPath(path)} holds no token; put one on a line`);
+    throw new SettingsError(`${name}: ${quote(path)} holds no token; put one on a line`);
   return tokens;
 }

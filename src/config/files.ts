@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, existsSync, openSync, readSync } from "node:fs";
 import { quote } from "../core/text.js";
 import { SettingsError } from "./errors.js";
 
@@ -23,12 +23,12 @@ export function readBytes(name: string, path: string): Buffer {
     }
   } catch (error) {
     const code = (error as NodeJS.ErrnoException).code ?? "";
-    throw new SettingsError(`${name}: cannot read ${showPath(path)}: ${CAUSES[code] ?? code}`);
+    throw new SettingsError(`${name}: cannot read ${showPath(name, path)}: ${CAUSES[code] ?? code}`);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
   if (length === buffer.length)
-    throw new SettingsError(`${name}: ${showPath(path)} is over 1 MiB; check the path`);
+    throw new SettingsError(`${name}: ${showPath(name, path)} is over 1 MiB; check the path`);
   return Buffer.from(buffer.subarray(0, length));
 }
 
@@ -38,7 +38,7 @@ export function readText(name: string, path: string): string {
   try {
     return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
   } catch {
-    throw new SettingsError(`${name}: ${showPath(path)} is not UTF-8 or UTF-16 text; save it as UTF-8`);
+    throw new SettingsError(`${name}: ${showPath(name, path)} is not UTF-8 or UTF-16 text; save it as UTF-8`);
   }
 }
 
@@ -49,9 +49,7 @@ function encodingOf([first, second]: Buffer): string {
   return "utf-8";
 }
 
-/** A key pasted where its path belongs must not be echoed. */
-export function showPath(path: string): string {
-  return /PRIVATE KEY|[\\/][0-9a-f]{64}$/i.test(path)
-    ? "its value, which looks like a key"
-    : quote(path, 500);
+/** A secret pasted where its file's path belongs must not be echoed, so such a path is shown only if it exists. */
+function showPath(name: string, path: string): string {
+  return /key|token/.test(name) && !existsSync(path) ? "the file that it names" : quote(path, 500);
 }

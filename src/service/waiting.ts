@@ -1,5 +1,3 @@
-import { setTimeout as delay } from "node:timers/promises";
-
 /** The work's result, or undefined if it takes longer. The work goes on either way. */
 export async function within<T>(work: Promise<T>, limitMs: number): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
@@ -14,6 +12,15 @@ export async function within<T>(work: Promise<T>, limitMs: number): Promise<T | 
 }
 
 /** Sleeps, and wakes early without an error when the signal aborts. */
-export async function pause(durationMs: number, signal: AbortSignal): Promise<void> {
-  await delay(durationMs, undefined, { signal }).catch(() => undefined);
+export function pause(durationMs: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const wake = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", wake);
+      resolve();
+    };
+    const timer = setTimeout(wake, durationMs);
+    signal.addEventListener("abort", wake);
+    if (signal.aborted) wake();
+  });
 }
