@@ -2,7 +2,6 @@ import {
   create,
   type DescMessage,
   type DescMethodUnary,
-  fromBinary,
   type MessageInitShape,
   type MessageShape,
   toBinary,
@@ -12,14 +11,13 @@ import type { GraphChannel } from "../../core/routing/graph-channel.js";
 import { LightningNodeService } from "../../gen/ldkserver/v1/node_pb.js";
 import type { NodeClient, NodeInfo } from "../node-client.js";
 import { toHoldings } from "./balance-messages.js";
-import { badResponse, isUnknownId } from "./failures.js";
+import { decode } from "./decode.js";
+import { isUnknownId } from "./failures.js";
 import { announcesParts, toChannels, toGraphChannel, toNodeInfo } from "./node-messages.js";
 import { Transport } from "./transport.js";
 
 const { method: METHODS } = LightningNodeService;
 const EMPTY_REQUEST = new Uint8Array();
-/** A field that our proto leaves out, such as a preimage, is skipped and not kept as unknown bytes. */
-const KNOWN_FIELDS_ONLY = { readUnknownFields: false };
 
 export interface NodeAccess {
   /** `host:port`, or `[ipv6]:port`. */
@@ -91,11 +89,6 @@ export class LdkServerClient implements NodeClient {
   ): Promise<MessageShape<Out>> {
     const request =
       fields === undefined ? EMPTY_REQUEST : toBinary(method.input, create(method.input, fields));
-    const answer = await this.#transport.unary(method.name, request, signal);
-    try {
-      return fromBinary(method.output, answer, KNOWN_FIELDS_ONLY);
-    } catch (cause) {
-      throw badResponse(`it is not a ${method.output.name}`, cause);
-    }
+    return decode(method.output, await this.#transport.unary(method.name, request, signal));
   }
 }

@@ -4,6 +4,9 @@ import { quote } from "../../core/text.js";
 import { badResponse, refusal, unavailable } from "./failures.js";
 import { FrameReader } from "./frames.js";
 
+/** How long a failed reply has to end by itself before it is reset. */
+const DRAIN_MS = 250;
+
 export interface ReplyListener {
   /** The node has taken the call. */
   onOpen(): void;
@@ -19,6 +22,7 @@ export interface ReplyListener {
 
 /** Reads one gRPC reply. Exactly one of `onEnd`, `onFailure` and `onBreak` is called. */
 export function readReply(stream: ClientHttp2Stream, listener: ReplyListener): void {
+  const { session } = stream;
   const frames = new FrameReader();
   let isOver = false;
   let ending: IncomingHttpHeaders | undefined;
@@ -26,6 +30,8 @@ export function readReply(stream: ClientHttp2Stream, listener: ReplyListener): v
   const fail = (error: unknown): void => {
     isOver = true;
     listener.onFailure(error);
+    // A refusal ends by itself, and servers hang up on clients that reset many streams.
+    setTimeout(() => stream.destroy(), DRAIN_MS).unref();
   };
 
   stream.on("response", (headers) => {
@@ -36,14 +42,11 @@ export function readReply(stream: ClientHttp2Stream, listener: ReplyListener): v
     else listener.onOpen();
   });
   stream.on("data", (chunk: Buffer) => {
-    if (isOver) return stream.destroy();
     try {
-      frames.push(chunk, listener.onMessage);
+      if (!isOver) frames.push(chunk, listener.onMessage);
     } catch (error) {
       fail(error);
-      stream.destroy();
     }
-    return undefined;
   });
   stream.on("trailers", (trailers) => {
     ending = trailers;
@@ -53,8 +56,9 @@ export function readReply(stream: ClientHttp2Stream, listener: ReplyListener): v
   });
   stream.on("close", () => {
     if (isOver) return;
-    // Only a stream that the node ended in good order has the code NO_ERROR.
-    if (cause !== undefined || stream.rstCode !== 0) return listener.onBreak(cause);
+    // A stream that goes down with its session can close with no error and no reset code.
+    const wasCut = ending === undefined && session?.destroyed;
+    if (cause !== undefined || stream.rstCode !== 0 || wasCut) return listener.onBreak(cause);
     const error =
       statusError(ending ?? {}) ?? (frames.isMidFrame ? badResponse("it ends inside a frame") : undefined);
     if (error) fail(error);
