@@ -15,6 +15,8 @@
  *
  * Close each network: about ten can be open at once. This LDK release does not find parts that
  * share a hop with a proportional fee, which later ones do; pay those with `payRoutes`.
+ * A node forwards over any channel to the next node that has the money, so an empty channel
+ * fails a payment only if there is no full one beside it.
  */
 import { setImmediate } from "node:timers/promises";
 import type { Route } from "../core/estimate.js";

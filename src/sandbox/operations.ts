@@ -72,7 +72,7 @@ function explainFailure(network: LdkNetwork, { failure, amountMsat }: Payment): 
     case "RecipientRejected":
       return "The payee refused the payment.";
     case "InvoiceRequestExpired":
-      return "No invoice came for the offer. It may be from before a reset, or from outside the sandbox.";
+      return "No invoice came for the offer. Only the sandbox's own payees can be reached.";
     default:
       return `LDK gave up on the payment (${failure}).`;
   }

@@ -112,7 +112,7 @@ function requestInvoice(
   const noNote = ldk.Option_StrZ.constructor_none();
   const once = ldk.Retry.constructor_attempts(0);
   payer.manager.pay_for_offer(offer, quantity, optionalU64(amountMsat), noNote, id, once, none);
-  world.settle();
+  world.settleOnionMessages();
   payer.manager.abandon_payment(id);
   // The request was only a way to the invoice: its end is no failed payment to tell listeners of.
   payer.takeEvents();

@@ -27,6 +27,7 @@ export class World {
   lastClosure = "";
 
   private readonly peers = new Map<LdkNode, Set<LdkNode>>();
+  private carriesOnionMessages = false;
   /** Connections made only to carry an onion message. */
   private readonly passingLinks: [LdkNode, LdkNode][] = [];
   private readonly directions = new Map<string, Direction>();
@@ -89,6 +90,13 @@ export class World {
     for (let round = 0; this.nodes.filter((node) => this.step(node)).length > 0; round++) {
       if (round > MAX_ROUNDS) throw new Error("The network does not come to rest");
     }
+  }
+
+  /** As `settle`, with onion messages too. Asking every link for them is too slow to do always. */
+  settleOnionMessages(): void {
+    this.carriesOnionMessages = true;
+    this.settle();
+    this.carriesOnionMessages = false;
     for (const [a, b] of this.passingLinks.splice(0)) this.disconnect(a, b);
   }
 
@@ -122,7 +130,8 @@ export class World {
   private step(node: LdkNode): boolean {
     const messages = node.manager.as_MessageSendEventsProvider().get_and_clear_pending_msg_events();
     for (const message of messages) this.send(node, message);
-    const messaged = [...(this.peers.get(node) ?? [])].filter((peer) => deliverOnionMessages(node, peer));
+    const peers = this.carriesOnionMessages ? [...(this.peers.get(node) ?? [])] : [];
+    const messaged = peers.filter((peer) => deliverOnionMessages(node, peer));
     return this.handleEvents(node) + messages.length + messaged.length > 0;
   }
 

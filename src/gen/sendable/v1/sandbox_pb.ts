@@ -560,7 +560,8 @@ export const SandboxService: GenService<{
     output: typeof MineBlocksResponseSchema;
   },
   /**
-   * Starts again with a new network. Node ids stay the same; earlier invoices and offers are void.
+   * Starts again with a new network. Node ids stay the same, but the route hints of earlier invoices
+   * name channels that are gone.
    *
    * @generated from rpc sendable.v1.SandboxService.Reset
    */
