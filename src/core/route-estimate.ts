@@ -1,6 +1,5 @@
 import type { Channel } from "./channel.js";
 import type { Destination } from "./destination.js";
-import { SendableError } from "./errors.js";
 import {
   defaultRouteParameters,
   type Estimate,
@@ -9,12 +8,13 @@ import {
   type Strategy,
 } from "./estimate.js";
 import { max, min } from "./money.js";
-import { boundsOf, largestWithin, roundUp } from "./route-estimate-bounds.js";
+import { boundsOf, clampToBounds, largestWithin, roundUp } from "./route-estimate-bounds.js";
 import { explainLimit } from "./route-estimate-limit.js";
 import { type Target, targetsOf } from "./route-estimate-target.js";
 import type { Graph } from "./routing/graph.js";
 import { type AmountBounds, type Payment, publicChannelIds, toRoute } from "./routing/payment.js";
 import { feeCapMsat } from "./routing/problem.js";
+import { planReliable } from "./routing/reliable/plan.js";
 import { TightSearch } from "./routing/tight/search.js";
 
 export interface RouteQuery {
@@ -107,7 +107,21 @@ function furtherReach(best: Reach, other: Reach): Reach {
 function planPayment(query: RouteQuery, reach: Reach, bounds: AmountBounds): Plan {
   if (reach.payment.amountMsat === 0n) return NO_PLAN;
   if (query.strategy === "TIGHT") return planTight(query, reach);
-  throw new SendableError("INTERNAL", `The reliable strategy is not built (${bounds.stepMsat}).`);
+  const { target, payment } = reach;
+  const tightMsat = target.amountOf(payment.amountMsat);
+  // Above a destination's maximum the amount is that maximum, so only the route parameters are left to choose.
+  const leastMsat = tightMsat === bounds.maximumMsat ? tightMsat : bounds.minimumMsat;
+  const minimumMsat = min(target.routedFor(leastMsat), payment.amountMsat);
+  const budgetFor = (amountMsat: bigint): bigint => generousBudgetMsat(query, target, amountMsat);
+  const plan = planReliable(target.problem, payment, { ...bounds, minimumMsat }, budgetFor);
+  if (target.method === "ROUTES") return plan;
+
+  // Hidden hops have no odds, and the buffer kept for them already covers a hold-back far smaller than it.
+  const isCovered = 100n * (payment.amountMsat - plan.amountMsat) <= payment.amountMsat - tightMsat;
+  const amountMsat = isCovered ? tightMsat : clampToBounds(target.amountOf(plan.amountMsat), bounds);
+  const feeBudgetMsat = budgetFor(amountMsat);
+  const routeParameters = { ...plan.routeParameters, maxTotalRoutingFeeMsat: feeBudgetMsat };
+  return { amountMsat, feeBudgetMsat, routeParameters, shortChannelIds: plan.shortChannelIds };
 }
 
 function planTight(query: RouteQuery, { target, payment }: Reach): Plan {

@@ -1,0 +1,152 @@
+import { MinHeap } from "../min-heap.js";
+import type { Edge, RoutingProblem } from "../problem.js";
+import { penaltyMsat } from "./scorer.js";
+
+/** Edges taken for lying on a route that is close to the best. */
+const NEAR_BEST_EDGES = 250;
+/** Ways out of our peers and into the payee, taken however dear: when they fail there are no others. */
+const DOORS_PER_END = 30;
+/** A channel that carries less than this share of the amount is no help. */
+const LEAST_SHARE = 1 / 32;
+/** Under the router's own weight of 1, because a small budget drives it to cheap routes that score worse. */
+const PENALTY_WEIGHT = 0.5;
+
+/** The shortest ways between every node and one end: `via` is each node's edge towards that end. */
+interface Tree {
+  readonly cost: Float64Array;
+  readonly via: Int32Array;
+}
+
+/** Ranks every edge by the best route through it, at roughly the router's costs, and returns the best. */
+export function likelyEdgeIds(problem: RoutingProblem, amountMsat: number): Set<number> {
+  const { graph, extraEdges } = problem;
+  const costs = edgeCosts(problem, amountMsat);
+  const edgeCount = graph.from.length;
+  const fromOf = (id: number): number => (id < edgeCount ? graph.from[id] : extraEdges[id - edgeCount].from);
+  const toOf = (id: number): number =>
+    id < edgeCount ? graph.from[graph.opposite[id]] : extraEdges[id - edgeCount].to;
+
+  const peers = [...new Set(problem.firstHops.map((edge) => edge.to))];
+  // A way that comes back to our only peer is a loop; one that passes another peer is not.
+  const toPayee = growTree(
+    problem,
+    costs,
+    "backwards",
+    [[problem.payee, 0]],
+    peers.length > 1 ? -1 : peers[0],
+  );
+  // Each peer starts level with the others, because draining the wallet needs them all.
+  const starts = peers.filter((peer) => toPayee.cost[peer] < Number.POSITIVE_INFINITY);
+  const roots = starts.map((peer): [number, number] => [peer, -toPayee.cost[peer]]);
+  const fromPeers = growTree(problem, costs, "forwards", roots, problem.payee);
+
+  const chosen = new Set<number>();
+  const takeOnward = (node: number): void => {
+    for (let id = toPayee.via[node]; id >= 0; id = toPayee.via[toOf(id)]) chosen.add(id);
+  };
+  const takeBest = (ranked: MinHeap, limit: number): void => {
+    for (let count = 0; count < limit && ranked.size > 0; count++) {
+      const edge = ranked.pop();
+      for (let id = edge; id >= 0; id = fromPeers.via[fromOf(id)]) chosen.add(id);
+      takeOnward(toOf(edge));
+    }
+  };
+
+  const ends = [...starts, problem.payee, ...extraEdges.filter(isHint).map((edge) => edge.from)];
+  const isEnd = new Uint8Array(problem.nodeCount);
+  const doors = new Map(ends.map((node) => [node, new MinHeap()]));
+  for (const node of ends) isEnd[node] = starts.includes(node) ? 1 : 2;
+  const all = new MinHeap();
+  for (let id = 0; id < costs.length; id++) {
+    if (costs[id] === Number.POSITIVE_INFINITY) continue;
+    const from = fromOf(id);
+    const to = toOf(id);
+    const detour = fromPeers.cost[from] + costs[id] + toPayee.cost[to];
+    if (detour === Number.POSITIVE_INFINITY || from === problem.payee) continue;
+    const [before, after] = [fromPeers.via[from], toPayee.via[to]];
+    const turnsBack = (before >= 0 && fromOf(before) === to) || (after >= 0 && toOf(after) === from);
+    if (turnsBack && isEnd[from] !== 1) continue;
+    if (!turnsBack) all.push(detour, id);
+    if (isEnd[from] === 1) doors.get(from)?.push(detour, id);
+    if (isEnd[to] === 2) doors.get(to)?.push(detour, id);
+  }
+  for (const peer of starts) takeOnward(peer);
+  takeBest(all, NEAR_BEST_EDGES);
+  for (const ranked of doors.values())
+    takeBest(ranked, Math.min(DOORS_PER_END, NEAR_BEST_EDGES / doors.size));
+  return chosen;
+}
+
+function isHint(edge: Edge): boolean {
+  return edge.kind === "hint";
+}
+
+/** Fee and penalty for each msat that an edge carries of the amount; Infinity for one that is no use. */
+function edgeCosts({ graph, extraEdges, gossipSelf }: RoutingProblem, amountMsat: number): Float64Array {
+  const { maximumMsat, minimumMsat, capacityMsat, baseFeeMsat, feePpm } = graph;
+  const edgeCount = graph.from.length;
+  const costs = new Float64Array(edgeCount + extraEdges.length).fill(Number.POSITIVE_INFINITY);
+  for (let id = 0; id < edgeCount; id++) {
+    const mostMsat = maximumMsat[id];
+    if (mostMsat < amountMsat * LEAST_SHARE || minimumMsat[id] > 2 * amountMsat) continue;
+    const partMsat = Math.min(amountMsat, mostMsat / 2);
+    const fixedMsat =
+      baseFeeMsat[id] + PENALTY_WEIGHT * penaltyMsat(partMsat, 0, 0, mostMsat, capacityMsat[id]);
+    costs[id] = fixedMsat / partMsat + feePpm[id] / 1e6;
+  }
+  for (const edge of extraEdges.filter(isHint))
+    costs[edge.id] = edge.baseFeeMsat / amountMsat + edge.feePpm / 1e6;
+  if (gossipSelf >= 0) {
+    costs.fill(
+      Number.POSITIVE_INFINITY,
+      graph.firstEdgeInto[gossipSelf],
+      graph.firstEdgeInto[gossipSelf + 1],
+    );
+  }
+  return costs;
+}
+
+/** Dijkstra's search from some nodes, each with a starting cost. It does not go on from `last`. */
+function growTree(
+  problem: RoutingProblem,
+  costs: Float64Array,
+  direction: "forwards" | "backwards",
+  roots: readonly [node: number, cost: number][],
+  last: number,
+): Tree {
+  problem.checkpoint();
+  const { firstEdgeInto, from, opposite } = problem.graph;
+  const forwards = direction === "forwards";
+  const cost = new Float64Array(problem.nodeCount).fill(Number.POSITIVE_INFINITY);
+  const via = new Int32Array(problem.nodeCount).fill(-1);
+  const isSettled = new Uint8Array(problem.nodeCount);
+  const hintsAt = new Map<number, Edge[]>();
+  for (const hint of problem.extraEdges.filter(isHint)) {
+    const node = forwards ? hint.from : hint.to;
+    hintsAt.set(node, [...(hintsAt.get(node) ?? []), hint]);
+  }
+  const heap = new MinHeap();
+  const reach = (node: number, total: number, edge: number): void => {
+    if (total >= cost[node] || isSettled[node] === 1) return;
+    cost[node] = total;
+    via[node] = edge;
+    heap.push(total, node);
+  };
+
+  for (const [node, start] of roots) reach(node, start, -1);
+  while (heap.size > 0) {
+    const node = heap.pop();
+    if (isSettled[node] === 1) continue;
+    isSettled[node] = 1;
+    if (node === last) continue;
+    const sofar = cost[node];
+    for (const hint of hintsAt.get(node) ?? [])
+      reach(forwards ? hint.to : hint.from, sofar + costs[hint.id], hint.id);
+    if (node >= problem.source) continue;
+    for (let id = firstEdgeInto[node]; id < firstEdgeInto[node + 1]; id++) {
+      const edge = forwards ? opposite[id] : id;
+      reach(from[id], sofar + costs[edge], edge);
+    }
+  }
+  return { cost, via };
+}
