@@ -59,6 +59,8 @@ export class Connection {
         // Without pings, a stream from a host that vanished would go quiet for good.
         "grpc.keepalive_time_ms": 30_000,
         "grpc.keepalive_timeout_ms": 10_000,
+        // The default would send every call to the first of the replicas that a name resolves to.
+        "grpc.service_config": JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
         ...(tls?.serverName && { "grpc.ssl_target_name_override": tls.serverName }),
       },
     );
