@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { BalanceSource } from "../../src/gen/ldkserver/v1/balances_pb.js";
 import { balancesResponse } from "../../src/sandbox/ldk-server/balance-messages.js";
 import { LdkNetwork } from "../../src/sandbox/network.js";
 import { startNetwork, walletChannel } from "../support/ldk-network.js";
@@ -131,6 +132,17 @@ describe("a close", () => {
       expect(net.onchainSat("wallet")).toBeLessThan(120_000n);
     },
   );
+
+  it.each([
+    ["wallet", "lsp", BalanceSource.HOLDER_FORCE_CLOSED],
+    ["lsp", "wallet", BalanceSource.COUNTERPARTY_FORCE_CLOSED],
+  ])("by %s is reported with its source", async (closer, peer, source) => {
+    const net = await startNetwork([walletChannel(1000n)]);
+    net.forceClose(closer, peer);
+    net.mine();
+    const [{ balanceType }] = balancesResponse(net.world.node("wallet")).lightningBalances;
+    expect(balanceType.value.source).toBe(source);
+  });
 
   it("follows a reorg of the funding, and leaves the other channel alone", async () => {
     const net = await startNetwork([walletChannel(100_000_000n), walletChannel(5_000_000n)]);

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { bech32 } from "@scure/base";
 import { Bolt11Invoice } from "lightningdevkit";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { defaultRouteParameters } from "../../src/core/estimate.js";
 import { startNetwork, walletChannel } from "../support/ldk-network.js";
 
@@ -152,4 +152,14 @@ it("dates an invoice now, and keeps its fields when it is signed again", async (
   expect(Buffer.from(invoice.recover_payee_pub_key()).toString("hex")).toBe(net.nodeId("payee"));
   expect(Boolean(invoice.features().supports_basic_mpp())).toBe(false);
   expect(text).toContain(`hp5${bech32.encode("x", bech32.toWords(descriptionHash)).slice(2, -6)}`);
+});
+
+it("keeps time without blocks: a day later, an old invoice has expired and new ones pay", async () => {
+  const net = await startNetwork(oneHop());
+  const old = net.createInvoice("payee", { amountMsat: 1000n });
+  vi.setSystemTime(Date.now() + 86_400_000);
+  onTestFinished(() => vi.useRealTimers());
+  expect(() => net.pay("wallet", old)).toThrow(/expired/);
+  expect(payPayee(net, 1000n).status).toBe("paid");
+  expect(net.pay("wallet", net.createOffer("payee"), { amountMsat: 1000n }).status).toBe("paid");
 });

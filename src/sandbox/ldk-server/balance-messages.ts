@@ -54,7 +54,9 @@ function toBalanceType(channelId: string, balance: ldk.Balance): BalanceType {
     return { case: "claimableOnChannelClose", value };
   }
   if (balance instanceof ldk.Balance_ClaimableAwaitingConfirmations) {
-    const value = { ...claim, confirmationHeight: balance.confirmation_height };
+    // LDK and ldk-server number the sources alike.
+    const source: number = balance.source;
+    const value = { ...claim, confirmationHeight: balance.confirmation_height, source };
     return { case: "claimableAwaitingConfirmations", value };
   }
   if (balance instanceof ldk.Balance_MaybeTimeoutClaimableHTLC) {

@@ -119,6 +119,8 @@ export class Gossip {
     // Far enough ahead, everything is stale. A year later LDK has also forgotten what it removed.
     this.graph.remove_stale_channels_and_tracking_with_time(4_200_000_000n);
     this.graph.remove_stale_channels_and_tracking_with_time(4_232_000_000n);
+    // The bindings keep every argument of an object's methods alive, and through them the nodes.
+    (this.graph as unknown as { ptrs_to: object[] }).ptrs_to = [];
     idleGraphs.push(this.graph);
   }
 
