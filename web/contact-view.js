@@ -17,8 +17,6 @@ export function showContact(contact) {
   const { reason, lastHeardAt, willRetry } = contact;
   const since = lastHeardAt?.toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
   setText("lost-title", since ? "Out of touch: these figures are not current" : "Out of touch");
-  setText(
-    "lost-reason",
-    [reason, since && `Last heard ${since}.`, willRetry && "Trying again…"].filter(Boolean).join(" "),
-  );
+  const next = willRetry ? "Trying again…" : "Reload the page to sign in.";
+  setText("lost-reason", since ? `${reason} Last heard ${since}. ${next}` : `${reason} ${next}`);
 }

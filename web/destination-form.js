@@ -6,7 +6,7 @@ import { markOutdated, showEstimate, showNoEstimate } from "./estimate-view.js";
 
 /** Routes change while the balance does not, and a server that was down comes back. */
 const REFRESH_MS = 30_000;
-const HINT = "Paste one to see the most that you can send there.";
+const HINT = "An invoice, an offer, a Lightning address, an LNURL or a node id.";
 
 export class DestinationForm {
   #field = find("destination", HTMLInputElement);

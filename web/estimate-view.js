@@ -63,7 +63,9 @@ export function showEstimate(estimate) {
   byId("estimate-status").dataset.kind = "spoken";
   setText("estimate-status", `You can send ${amount}. ${LIMITS[estimate.limitedBy]}`);
 
-  setText("amount", amount);
+  // The fraction goes small with the unit, so that 99,968.009 is not read as millions.
+  const wholeEnd = amount.search(/[. ]/);
+  byId("amount").replaceChildren(amount.slice(0, wholeEnd), element("span", "unit", amount.slice(wholeEnd)));
   setText("limit", LIMITS[estimate.limitedBy]);
   setText("explanation", estimate.explanation);
   byId("terms").hidden = !isPayable;

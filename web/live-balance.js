@@ -24,11 +24,11 @@ export class LiveBalance {
   constructor(onContact) {
     this.#onContact = onContact;
     // A hidden tab lets go: its timers may be frozen, and a browser has only six connections to a host.
-    document.addEventListener("visibilitychange", () => this.reconnect());
+    document.addEventListener("visibilitychange", () => this.connect());
   }
 
   /** @returns {void} */
-  reconnect() {
+  connect() {
     this.#attempt.abort();
     clearTimeout(this.#retry);
     this.#onContact({ state: "connecting" });

@@ -3,7 +3,6 @@ import { showBridge } from "./bridge-view.js";
 import { showClaims } from "./claims-view.js";
 import { showContact } from "./contact-view.js";
 import { DestinationForm } from "./destination-form.js";
-import { byId } from "./dom.js";
 import { LiveBalance } from "./live-balance.js";
 import { SandboxPanel } from "./sandbox-panel.js";
 
@@ -22,5 +21,4 @@ const live = new LiveBalance((contact) => {
   showClaims(balance.funds);
 });
 
-byId("retry").addEventListener("click", () => live.reconnect());
-live.reconnect();
+live.connect();

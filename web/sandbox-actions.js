@@ -3,6 +3,9 @@
 import { call, estimateTo } from "./api.js";
 import { counted, formatMsat, formatSat, grouped, MSAT_PER_SAT } from "./format.js";
 
+/** The sandbox checks this too, but its error speaks of msat. */
+const MOST_RECEIVED_SAT = 1_000_000n;
+
 /** @typedef {{ kind: "done" | "error", text: string }} Outcome */
 
 /** @type {(text: string) => Outcome} */
@@ -15,11 +18,11 @@ export const failed = (text) => ({ kind: "error", text });
  * @returns {Promise<Outcome>}
  */
 export async function receive(typedSat) {
-  if (!/^(\d{1,15}|\d{1,3}(,\d{3}){1,4})$/.test(typedSat)) {
-    return failed("Enter a whole number of sats, such as 50,000.");
+  const amountSat = /^(\d+|\d{1,3}(,\d{3})+)$/.test(typedSat) ? BigInt(typedSat.replaceAll(",", "")) : 0n;
+  if (amountSat < 1n || amountSat > MOST_RECEIVED_SAT) {
+    return failed(`Enter a whole number from 1 to ${formatSat(MOST_RECEIVED_SAT)}.`);
   }
-  const amountMsat = String(BigInt(typedSat.replaceAll(",", "")) * MSAT_PER_SAT);
-  const received = await call("Receive", { amountMsat });
+  const received = await call("Receive", { amountMsat: String(amountSat * MSAT_PER_SAT) });
   const how = received.openedChannel ? " over a new channel" : "";
   return done(`Received ${formatMsat(received.amountMsat)}${how}.`);
 }
@@ -30,7 +33,7 @@ export async function receive(typedSat) {
  */
 export async function makeInvoice(form) {
   form.fill((await call("CreateInvoice", {})).invoice);
-  return done("The payee made an invoice with no amount. It is in the destination field.");
+  return done("Made an invoice with no amount, and pasted it below.");
 }
 
 /**
@@ -51,7 +54,7 @@ export async function drain(form) {
   const sent = `Sent ${formatMsat(payment.amountMsat)} for a fee of ${formatMsat(payment.feePaidMsat)}.`;
   // The money has moved, even if this read fails.
   const after = await call("GetBalance", {}).catch(() => undefined);
-  return done(after ? `${sent} Left in the balance: ${formatSat(after.balanceSat)}.` : sent);
+  return done(after ? `${sent} Left: ${formatSat(after.balanceSat)}.` : sent);
 }
 
 /**
