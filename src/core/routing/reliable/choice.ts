@@ -18,7 +18,7 @@ export interface Trial {
   readonly heldBackMsat: bigint;
   readonly order: Order;
   readonly forecast: Forecast;
-  /** 1 for the tight amount, arriving for certain. */
+  /** The chance of success, less the cost of holding back. */
   readonly worth: number;
 }
 
@@ -28,6 +28,8 @@ const LOSS_PER_SHARE_STRANDED = 6;
 const WEIGHT_OF_FEES = 0.5;
 /** What another style must gain over LDK's default, so that noise does not choose it. */
 const COST_OF_STYLE = 0.001;
+/** The worth of an order that the router would not even try. */
+const NO_ROUTE = -Number.MAX_VALUE;
 
 /** Shares of the amount to hold back, in millionths. */
 const RUNGS_PPM = [0n, 80n, 300n, 1200n, 5000n, 20_000n];
@@ -86,10 +88,10 @@ class Choice {
   /** Climbs the rungs with every style, until holding more back could not pay even if it never failed. */
   survey(): Trial[] {
     const trials: Trial[] = [];
-    let bestWorth = 0;
+    let bestWorth = NO_ROUTE;
     for (const heldBackMsat of this.#rungsMsat) {
-      const isHopeless = this.#keptShare(heldBackMsat, Number.POSITIVE_INFINITY) <= bestWorth;
-      if (bestWorth > 0 && (isHopeless || heldBackMsat > this.#topRungMsat())) break;
+      const isHopeless = 1 - this.#loss(heldBackMsat, Number.POSITIVE_INFINITY) <= bestWorth;
+      if (isHopeless || (bestWorth > NO_ROUTE && heldBackMsat > this.#topRungMsat())) break;
       for (const candidate of this.#styles) {
         const trial = this.#try(heldBackMsat, candidate, this.#hasTime() ? SURVEY_RUNS : 1);
         trials.push(trial);
@@ -144,17 +146,18 @@ class Choice {
     const amountMsat = tight.amountMsat - heldBackMsat;
     const order = { amountMsat, feeBudgetMsat: budgetFor(amountMsat), style: candidate };
     const forecast = this.#rehearsal.forecast(order, runs);
-    const styleShare = candidate === this.#styles[0] ? 1 : 1 - COST_OF_STYLE;
-    const worth = forecast.successProbability * this.#keptShare(heldBackMsat, forecast.feeMsat) * styleShare;
+    const loss =
+      this.#loss(heldBackMsat, forecast.feeMsat) + (candidate === this.#styles[0] ? 0 : COST_OF_STYLE);
+    const worth = forecast.reliance.size > 0 ? forecast.successProbability - loss : NO_ROUTE;
     return { heldBackMsat, order, forecast, worth };
   }
 
-  /** What a payment is worth if it arrives. */
-  #keptShare(heldBackMsat: bigint, feeMsat: number): number {
+  /** What holding back costs, as a chance of failing. */
+  #loss(heldBackMsat: bigint, feeMsat: number): number {
     const { tight } = this.situation;
     const spentMsat = Math.min(Number(heldBackMsat), Math.max(0, feeMsat - Number(tight.feeMsat)));
     const lossMsat = Number(heldBackMsat) - (1 - WEIGHT_OF_FEES) * spentMsat;
-    return 1 / (1 + (LOSS_PER_SHARE_STRANDED * lossMsat) / Number(tight.amountMsat));
+    return (LOSS_PER_SHARE_STRANDED * lossMsat) / Number(tight.amountMsat);
   }
 
   #rungBelowMsat({ heldBackMsat }: Trial): bigint {
@@ -181,8 +184,8 @@ class Choice {
   }
 }
 
-function isRouted({ forecast }: Trial): boolean {
-  return forecast.reliance.size > 0;
+function isRouted({ worth }: Trial): boolean {
+  return worth > NO_ROUTE;
 }
 
 /** Whether no rehearsal, on any budget, left the one path that the tight payment takes after our channels. */
