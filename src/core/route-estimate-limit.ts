@@ -17,7 +17,9 @@ export interface Outcome {
   readonly target: Target;
   readonly search: TightSearch;
   readonly bounds: AmountBounds;
-  /** What the payee receives, and the budget beside it. */
+  /** The largest payment within the bounds. */
+  readonly payment: Payment;
+  /** What the payee receives under the strategy, and the budget beside it. */
   readonly amountMsat: bigint;
   readonly feeBudgetMsat: bigint;
 }
@@ -30,7 +32,7 @@ export function explainLimit(outcome: Outcome): { limitedBy: Limit; explanation:
   return { limitedBy, explanation: `${amount} can be sent: ${why}.` };
 }
 
-function destinationCause({ target, search, bounds, amountMsat }: Outcome): Cause | undefined {
+function destinationCause({ target, search, bounds, payment, amountMsat }: Outcome): Cause | undefined {
   const ceilingMsat = target.amountOf(search.ceiling().amountMsat);
   if (ceilingMsat === 0n) return undefined;
   const ceiling = `${formatMsat(ceilingMsat)} could reach it`;
@@ -44,7 +46,8 @@ function destinationCause({ target, search, bounds, amountMsat }: Outcome): Caus
   if (amountMsat === bounds.maximumMsat) {
     return ["DESTINATION_MAXIMUM", `the destination takes no more, though ${ceiling}`];
   }
-  if (amountMsat === 0n || (amountMsat < takenMsat && takenMsat === bounds.maximumMsat)) {
+  const routableMsat = target.amountOf(payment.amountMsat);
+  if (routableMsat === 0n || (routableMsat < takenMsat && takenMsat === bounds.maximumMsat)) {
     const taken = formatMsat(takenMsat);
     return [
       "HTLC_MINIMUM",

@@ -84,7 +84,7 @@ export function estimateToDestination(query: RouteQuery): RouteEstimate {
       ...plan,
       minimumMsat: minimumMsat(reach, bounds, plan.amountMsat),
       method: target.method,
-      ...explainLimit({ query, target, search, bounds, ...plan }),
+      ...explainLimit({ query, bounds, ...reach, ...plan }),
       ceilingMsat,
       routes:
         target.showsRoutes && ceilingMsat > 0n ? parts.map((part) => toRoute(target.problem, part)) : [],
@@ -105,10 +105,11 @@ function furtherReach(best: Reach, other: Reach): Reach {
 }
 
 function planPayment(query: RouteQuery, reach: Reach, bounds: AmountBounds): Plan {
-  if (reach.payment.amountMsat === 0n) return NO_PLAN;
-  if (query.strategy === "TIGHT") return planTight(query, reach);
   const { target, payment } = reach;
   const tightMsat = target.amountOf(payment.amountMsat);
+  // Behind a fee buffer, the cap of a tiny amount may not reach the visible fees.
+  if (tightMsat === 0n || generousBudgetMsat(query, target, tightMsat) < payment.feeMsat) return NO_PLAN;
+  if (query.strategy === "TIGHT") return planTight(query, reach);
   // Above a destination's maximum the amount is that maximum, so only the route parameters are left to choose.
   const leastMsat = tightMsat === bounds.maximumMsat ? tightMsat : bounds.minimumMsat;
   const minimumMsat = min(target.routedFor(leastMsat), payment.amountMsat);

@@ -12,7 +12,7 @@ export interface Markups {
   readonly path: Path | undefined;
 }
 
-/** One pass of Dijkstra's algorithm from the payee, which ends where it meets one of our peers. */
+/** One pass of Dijkstra's algorithm over the whole graph, from the payee. */
 export function findMarkups(problem: RoutingProblem): Markups {
   const { firstEdgeInto, from, maximumMsat, baseFeeMsat, feePpm } = problem.graph;
   const { source, gossipSelf } = problem;
@@ -28,7 +28,7 @@ export function findMarkups(problem: RoutingProblem): Markups {
   };
 
   reach(problem.payee, -1, 1);
-  for (let visits = 1; heap.size > 0 && byNode[source] === Number.POSITIVE_INFINITY; visits++) {
+  for (let visits = 1; heap.size > 0; visits++) {
     if (visits % 1024 === 0) problem.checkpoint();
     const markup = heap.leastKey;
     const node = heap.pop();
@@ -44,11 +44,7 @@ export function findMarkups(problem: RoutingProblem): Markups {
     }
   }
 
-  const radius = byNode[source];
-  if (radius === Number.POSITIVE_INFINITY) return { byNode, path: undefined };
-  // Nodes that the pass did not settle are at least as far as it got.
-  for (let node = 0; node < byNode.length; node++) if (byNode[node] > radius) byNode[node] = radius;
-  if (gossipSelf >= 0) byNode[gossipSelf] = Number.POSITIVE_INFINITY;
+  if (byNode[source] === Number.POSITIVE_INFINITY) return { byNode, path: undefined };
   const path = [edgeAt(problem, onward[source])];
   while (path[path.length - 1].to !== problem.payee)
     path.push(edgeAt(problem, onward[path[path.length - 1].to]));

@@ -17,8 +17,10 @@ import {
 import type { Prices } from "./split-program.js";
 
 export interface PathRequest {
-  /** The part in mind. Base fees are spread over it, and edges with a higher minimum are left out. */
+  /** The part in mind. Base fees are spread over it. */
   readonly sizeMsat: number;
+  /** Edges with a higher minimum are left out. By default, the size. */
+  readonly maxMinimumMsat?: number;
   /** A path must be able to deliver this much. */
   readonly narrowestMsat: number;
   /** With prices, seek the least cost per msat delivered. Without, seek the most delivered. */
@@ -35,9 +37,15 @@ export interface Found {
   readonly mostMsat: number;
 }
 
-const MAX_PATHS_FOUND = 4;
-/** Labels expanded at one node, when the best may prove too long, too slow or too demanding. */
-const CAREFUL_LABELS = 6;
+const MAX_PATHS_FOUND = 6;
+interface Pass {
+  readonly keepsLimits: boolean;
+  readonly labelsPerNode: number;
+}
+const BLIND: Pass = { keepsLimits: false, labelsPerNode: 1 };
+const GREEDY: Pass = { keepsLimits: true, labelsPerNode: 1 };
+const CAREFUL: Pass = { keepsLimits: true, labelsPerNode: 4 };
+
 /** Among equals, prefer few hops and a short timelock. Too small to outweigh a msat. */
 const TIE_BREAK = 1e-15;
 const NO_TOLLS: ReadonlyMap<number, number> = new Map();
@@ -62,10 +70,13 @@ export class PathFinder {
   readonly #expanded: Int32Array;
 
   #arrivals: number[] = [];
-  #isCareful = false;
+  #pass = BLIND;
   #seeksWidth = false;
   #sizeMsat = 0;
+  #maxMinimumMsat = 0;
   #narrowestMsat = 0;
+  /** What the request allows, and what still could beat the best arrival. */
+  #maxArrivalKey = 0;
   #maxKey = 0;
 
   constructor(problem: RoutingProblem, markups: Float64Array) {
@@ -84,12 +95,17 @@ export class PathFinder {
   find(request: PathRequest): Found | undefined {
     this.#seeksWidth = request.prices === undefined;
     this.#sizeMsat = request.sizeMsat;
+    this.#maxMinimumMsat = request.maxMinimumMsat ?? request.sizeMsat;
     this.#narrowestMsat = Math.max(request.narrowestMsat, 1);
-    for (const isCareful of [false, true]) {
-      this.#isCareful = isCareful;
-      this.#maxKey = request.maxPrice ?? Number.POSITIVE_INFINITY;
+    this.#maxArrivalKey = request.prices
+      ? (request.maxPrice ?? Number.POSITIVE_INFINITY)
+      : 1 / (this.#narrowestMsat - 0.5);
+    // Any path under the price is progress, but the widest path has to be the widest.
+    for (const pass of request.prices ? [BLIND, GREEDY, CAREFUL] : [BLIND, CAREFUL]) {
+      this.#pass = pass;
+      this.#maxKey = this.#maxArrivalKey;
       this.#search(request.prices?.spend ?? 1, request.prices?.tolls ?? NO_TOLLS);
-      if (this.#arrivals.length === 0) break;
+      if (this.#arrivals.length === 0 && pass === BLIND) break;
       const { fields } = this.#labels;
       const arrivals = this.#arrivals
         .sort((a, b) => fields[a + KEY] - fields[b + KEY])
@@ -146,7 +162,7 @@ export class PathFinder {
     const { fields } = this.#labels;
     let rivals = 0;
     for (let rival = this.#expanded[node]; rival >= 0; rival = fields[rival + RIVAL] | 0) {
-      if (!this.#isCareful || ++rivals === CAREFUL_LABELS) return false;
+      if (++rivals === this.#pass.labelsPerNode) return false;
       if (
         this.#labels.isAsFree(rival, fields[label + LEAST_MSAT], fields[label + HOPS], fields[label + CLTV])
       ) {
@@ -179,13 +195,19 @@ export class PathFinder {
       this.#problem.graph;
     const bestKey = this.#bestKey;
     const narrowestMsat = this.#narrowestMsat;
-    // Keys never fall along a path, so a node that already has this key cannot gain by it.
-    const key = this.#isCareful ? Number.NEGATIVE_INFINITY : this.#labels.fields[label + KEY];
+    const markups = this.#markups;
+    const maxKey = this.#maxKey;
+    const keepsRivals = this.#pass.labelsPerNode > 1;
+    const { payee } = this.#problem;
+    const { fields } = this.#labels;
+    const keyPerMarkup = this.#seeksWidth ? 1 / fields[label + MOST_MSAT] : fields[label + PRICE];
     const end = firstEdgeInto[node + 1];
     this.effort += end - firstEdgeInto[node];
     for (let back = firstEdgeInto[node]; back < end; back++) {
       const to = from[back];
-      if (bestKey[to] <= key) continue;
+      // Most edges would not help even if they were free, which is known without reading their terms.
+      const keyIfFree = keyPerMarkup * markups[to];
+      if ((keyIfFree >= maxKey || (keyIfFree >= bestKey[to] && !keepsRivals)) && to !== payee) continue;
       const id = opposite[back];
       if (maximumMsat[id] < narrowestMsat) continue;
       const toll = tolls?.get(id) ?? 0;
@@ -221,8 +243,7 @@ export class PathFinder {
     if (this.#seeksWidth) mostMsat = Math.min(mostMsat, mostUnderFeeCap(problem, baseFeeMsat, feePpm));
     const sizeMsat = Math.min(mostMsat, this.#sizeMsat);
     const markup = this.#markups[to];
-    if (mostMsat < this.#narrowestMsat || sizeMsat < minimumMsat || markup === Number.POSITIVE_INFINITY)
-      return;
+    if (mostMsat < this.#narrowestMsat || minimumMsat > Math.min(mostMsat, this.#maxMinimumMsat)) return;
 
     const hops = before[parent + HOPS] + 1;
     const cltv = before[parent + CLTV] + cltvDelta;
@@ -231,16 +252,18 @@ export class PathFinder {
       (this.#seeksWidth ? markup / mostMsat : markup * price) * (1 + TIE_BREAK * (cltv + 40 * hops));
     const isBest = key < this.#bestKey[to];
     const arrives = to === problem.payee;
-    if (key >= this.#maxKey || !(isBest || arrives || this.#isCareful)) return;
+    const { keepsLimits, labelsPerNode } = this.#pass;
+    if (arrives ? key >= this.#maxArrivalKey : key >= this.#maxKey || (!isBest && labelsPerNode === 1))
+      return;
+    if (cltvDelta > problem.maxCltvDelta) return;
 
     const leastMsat = Math.max(
       afterFee(before[parent + LEAST_MSAT] - 1, baseFeeMsat, feePpm) + 1,
       minimumMsat,
     );
-    if (this.#isCareful) {
-      if (hops > problem.maxHops || cltv > problem.maxCltvDelta || leastMsat > mostMsat) return;
-      if (!isBest && this.#labels.isAsFree(this.#bestLabel[to], leastMsat, hops, cltv)) return;
-    }
+    if (keepsLimits && (hops > problem.maxHops || cltv > problem.maxCltvDelta || leastMsat > mostMsat))
+      return;
+    if (!isBest && !arrives && this.#labels.isAsFree(this.#bestLabel[to], leastMsat, hops, cltv)) return;
 
     const label = this.#labels.create();
     const { fields } = this.#labels;
@@ -259,7 +282,7 @@ export class PathFinder {
     }
     if (arrives) {
       this.#arrivals.push(label);
-      this.#maxKey = key;
+      this.#maxKey = Math.min(key, this.#maxKey);
     }
     this.#heap.push(key, label);
   }

@@ -7,7 +7,7 @@ import { CandidatePool } from "./candidate.js";
 import { findMarkups } from "./markups.js";
 import { type Found, PathFinder, type PathRequest } from "./path-finder.js";
 import { leastAloneMsat, sizeParts } from "./sizing.js";
-import { type Prices, SplitProgram } from "./split-program.js";
+import { type Prices, SplitProgram, scoreOf } from "./split-program.js";
 
 /** Work is counted, never timed, so that one state gives one answer on any machine. */
 export interface Effort {
@@ -26,6 +26,9 @@ export const DEFAULT_EFFORT: Effort = { listsPaths: true, maxRounds: 24, maxPass
 const LISTED_CELLS_FACTOR = 20;
 /** A path must be cheaper than those in use by this share to be worth fetching: 0.1 ppm. */
 const SMALLEST_SAVING = 1e-7;
+/** A payment this far under what the program promised has lost more than base fees. */
+const WIDE_GAP = 2e-5;
+const MAX_REPAIRS = 3;
 const FEES_ONLY = { spend: 1, tolls: new Map<number, number>() };
 
 /**
@@ -91,8 +94,9 @@ export class TightSearch {
       }
       return leastMsat;
     };
-    for (let sizeMsat = 1000; sizeMsat < leastKnownMsat(); sizeMsat *= 10) {
-      this.#find({ sizeMsat, narrowestMsat: sizeMsat, prices: FEES_ONLY });
+    const sizeMsat = Number(this.problem.spendMsat);
+    for (let triedMsat = 1000; triedMsat < leastKnownMsat(); triedMsat *= 10) {
+      this.#find({ sizeMsat, maxMinimumMsat: triedMsat, narrowestMsat: triedMsat, prices: FEES_ONLY });
     }
     return leastKnownMsat();
   }
@@ -129,12 +133,22 @@ export class TightSearch {
 
     best = better(best, this.#seekSingle(limitMsat));
     if (best.amountMsat === limitMsat) return best;
-    if (this.problem.maxParts > 1) {
-      this.#seekParts(this.#finder, limitMsat, best);
-      best = this.#bestSplit(limitMsat, best, 1);
+    const finder = this.#finder;
+    const edgeCount = this.problem.graph.from.length + this.problem.extraEdges.length;
+    const maxEffort = finder.effort + this.#effort.maxPasses * Math.max(edgeCount, 100_000);
+    const hasEffortLeft = (): boolean => finder.effort < maxEffort;
+    const promised = this.problem.maxParts > 1 ? this.#seekParts(limitMsat, hasEffortLeft) : 0;
+    best = this.#bestSplit(limitMsat, best, 1);
+
+    for (let round = 0; round < MAX_REPAIRS; round++) {
+      const known = this.#pool.size;
+      this.#seekRepairs(limitMsat, best, hasEffortLeft() && scoreOf(best) < promised * (1 - WIDE_GAP));
+      if (this.#pool.size === known) break;
+      const before = best;
+      best = this.#bestSplit(limitMsat, better(best, this.#bestSingle(limitMsat)), 1);
+      if (best.amountMsat === before.amountMsat || !hasEffortLeft()) break;
     }
-    if (!this.#seekReplacements(limitMsat, best)) return best;
-    return this.#bestSplit(limitMsat, better(best, this.#bestSingle(limitMsat)), 1);
+    return best;
   }
 
   /** The widest path. If the fee cap cuts it short, ever wider cheapest paths. */
@@ -154,47 +168,58 @@ export class TightSearch {
     return best;
   }
 
-  /** Column generation: fetches paths until none would improve the split, or the effort is spent. */
-  #seekParts(finder: PathFinder, limitMsat: bigint, single: Payment): void {
-    const { problem } = this;
-    const edgeCount = problem.graph.from.length + problem.extraEdges.length;
-    const maxEffort = finder.effort + this.#effort.maxPasses * Math.max(edgeCount, 100_000);
-    for (let round = 0; round < this.#effort.maxRounds && finder.effort < maxEffort; round++) {
-      const candidates = this.#pool.usable(limitMsat);
-      const split =
-        candidates.length > 0 && new SplitProgram(problem, candidates, limitMsat).solve([], candidates);
+  /**
+   * Column generation: fetches paths until none would improve the split, or the effort is spent.
+   * Returns the score that the split promises, before base fees and minimums count in full.
+   */
+  #seekParts(limitMsat: bigint, hasEffortLeft: () => boolean): number {
+    let promised = 0;
+    for (let round = 0; round < this.#effort.maxRounds && hasEffortLeft(); round++) {
       const known = this.#pool.size;
-      if (split) this.#sweep(split.prices, Number(limitMsat), Number(single.amountMsat) / 10_000);
-      if (this.#pool.size === known) return;
+      const candidates = this.#pool.usable(limitMsat);
+      const split = new SplitProgram(this.problem, candidates, limitMsat).solve([], candidates);
+      if (!split) break;
+      promised = split.score;
+      this.#sweep(split.prices, Number(limitMsat), promised / this.problem.maxParts);
+      if (this.#pool.size === known) break;
     }
+    return promised;
   }
 
-  /** The cheapest path, then the cheapest that is wider, and so on: there are only so many parts. */
-  #sweep(prices: Prices, sizeMsat: number, floorMsat: number): void {
+  /** The cheapest path, then the cheapest that is wider, up to an ample one: there are only so many parts. */
+  #sweep(prices: Prices, sizeMsat: number, ampleMsat: number): void {
     const maxPrice = prices.delivery * (1 - SMALLEST_SAVING) - prices.part / sizeMsat;
-    let narrowestMsat = Math.max(floorMsat, prices.part / prices.delivery);
+    let narrowestMsat = Math.max(ampleMsat / 1000, 1, prices.part / prices.delivery);
     while (narrowestMsat <= sizeMsat && maxPrice > 0) {
       const found = this.#find({ sizeMsat, narrowestMsat, prices, maxPrice });
-      if (!found) return;
+      if (!found || found.mostMsat >= ampleMsat) return;
       // No other path is cheaper, so none narrower than this could repay the part that it takes.
       const repayingMsat = prices.part / (prices.delivery - found.price);
       narrowestMsat = Math.max(1.5 * found.mostMsat, 3 * narrowestMsat, repayingMsat);
     }
   }
 
-  /** The cheapest path for each part at its real size, where base fees and minimums count in full. */
-  #seekReplacements(limitMsat: bigint, payment: Payment): boolean {
-    const known = this.#pool.size;
-    const candidates = payment.parts.map((part) => this.#pool.add(part.path));
-    const prices =
-      candidates.length > 1
-        ? new SplitProgram(this.problem, candidates, limitMsat).solve(candidates, [])?.prices
-        : FEES_ONLY;
-    if (!prices) return false;
-    for (const { amountMsat } of payment.parts) {
-      this.#find({ sizeMsat: Number(amountMsat), narrowestMsat: Number(amountMsat), prices });
+  /**
+   * Paths that only look good once base fees and minimums count in full: the cheapest for a part that
+   * does not fill its path and, if the payment fell short of the promise, any that would add to it.
+   */
+  #seekRepairs(limitMsat: bigint, { parts, amountMsat, feeMsat }: Payment, fellShort: boolean): void {
+    const used = parts.map((part) => this.#pool.add(part.path));
+    const prices = new SplitProgram(this.problem, used, limitMsat).solve(used, [])?.prices;
+    if (!prices) return;
+    if (fellShort) {
+      const leftMsat = Number(limitMsat - amountMsat);
+      this.#sweep(prices, leftMsat, leftMsat);
+      this.#sweep(prices, Number(limitMsat), Number(limitMsat));
     }
-    return this.#pool.size > known;
+
+    const unfilled = parts.filter((part, i) => 100n * part.amountMsat < 99n * used[i].mostMsat);
+    // One path that takes all we have is the widest, and so already the cheapest at its size.
+    const takesAll = this.problem.spendMsat - amountMsat - feeMsat <= this.problem.maxHops;
+    for (const part of parts.length > 1 ? unfilled.slice(-2) : takesAll ? [] : parts) {
+      const sizeMsat = Number(part.amountMsat);
+      this.#find({ sizeMsat, narrowestMsat: sizeMsat, prices: parts.length > 1 ? prices : FEES_ONLY });
+    }
   }
 
   #find(request: PathRequest): Found | undefined {
