@@ -5,6 +5,9 @@ import { LdkServerClient } from "../node/ldk-server/client.js";
 import type { Sandbox } from "../sandbox/index.js";
 import { type App, type AppOptions, startApp } from "./app.js";
 
+/** The nodes share our thread, so on a busy machine a payment can hold a read up for seconds. */
+const NODE_TIMEOUT_MS = 15_000;
+
 /** Starts the embedded network, and the service on its wallet through the production client. */
 export async function startSandboxApp(
   options: Omit<AppOptions, "connect" | "sandboxEndpoints">,
@@ -14,7 +17,7 @@ export async function startSandboxApp(
   const app = await startApp({
     ...options,
     settings: settings.lspNodeIds.length > 0 ? settings : { ...settings, lspNodeIds: [sandbox.lspNodeId] },
-    connect: () => new LdkServerClient({ ...sandbox.node, timeoutMs: settings.nodeTimeoutMs }),
+    connect: () => new LdkServerClient({ ...sandbox.node, timeoutMs: NODE_TIMEOUT_MS }),
     sandboxEndpoints: endpointsOf(SandboxService, sandbox.handlers),
   }).catch(async (error: unknown) => {
     await sandbox.close();
