@@ -2,8 +2,9 @@ import { max, min } from "../../money.js";
 import type { AmountBounds, Payment } from "../payment.js";
 import type { RoutingProblem } from "../problem.js";
 import type { ModelNetwork } from "./network.js";
-import type { Order, Style } from "./payment-state.js";
+import type { ModelPart, Order, Style } from "./payment-state.js";
 import { type Forecast, Rehearsal } from "./rehearsal.js";
+import { dearestFillMsat } from "./router.js";
 
 export interface Situation {
   readonly problem: RoutingProblem;
@@ -23,11 +24,17 @@ export interface Trial {
 }
 
 /** The exchange rate: stranding 1% of the amount is as bad as failing this many times in a hundred. */
-const LOSS_PER_SHARE_STRANDED = 6;
+const LOSS_PER_SHARE_STRANDED = 4;
 /** Money held back and then spent on fees is lost too, but it leaves the wallet empty. */
 const WEIGHT_OF_FEES = 0.5;
 /** What another style must gain over LDK's default, so that noise does not choose it. */
 const COST_OF_STYLE = 0.001;
+/**
+ * The router's greed makes a split fragile: under scores that differ from ours, a budget that only just
+ * covers it often finds nothing. This is the risk put on that, and the margin that avoids it.
+ */
+const COST_OF_CRAMPING = 0.02;
+const SPLIT_MARGIN = 1.1;
 /** The worth of an order that the router would not even try. */
 const NO_ROUTE = -Number.MAX_VALUE;
 
@@ -146,9 +153,12 @@ class Choice {
     const amountMsat = tight.amountMsat - heldBackMsat;
     const order = { amountMsat, feeBudgetMsat: budgetFor(amountMsat), style: candidate };
     const forecast = this.#rehearsal.forecast(order, runs);
-    const loss =
-      this.#loss(heldBackMsat, forecast.feeMsat) + (candidate === this.#styles[0] ? 0 : COST_OF_STYLE);
-    const worth = forecast.reliance.size > 0 ? forecast.successProbability - loss : NO_ROUTE;
+    if (!forecast.firstRoute) return { heldBackMsat, order, forecast, worth: NO_ROUTE };
+    const worth =
+      forecast.successProbability -
+      this.#loss(heldBackMsat, forecast.feeMsat) -
+      (candidate === this.#styles[0] ? 0 : COST_OF_STYLE) -
+      (isCramped(order, forecast.firstRoute) ? COST_OF_CRAMPING : 0);
     return { heldBackMsat, order, forecast, worth };
   }
 
@@ -182,6 +192,10 @@ class Choice {
   #hasTime(): boolean {
     return this.#rehearsal.steps < MAX_STEPS;
   }
+}
+
+function isCramped({ feeBudgetMsat }: Order, parts: readonly ModelPart[]): boolean {
+  return parts.length > 1 && Number(feeBudgetMsat) < SPLIT_MARGIN * dearestFillMsat(parts);
 }
 
 function isRouted({ worth }: Trial): boolean {

@@ -9,6 +9,8 @@ export interface Forecast {
   readonly successProbability: number;
   /** The mean fee of the payments that arrive. */
   readonly feeMsat: number;
+  /** Undefined where the router would give up at once. */
+  readonly firstRoute: readonly ModelPart[] | undefined;
   /** The hops tried, each with the chance that the payment comes to it. */
   readonly reliance: ReadonlyMap<Hop, number>;
 }
@@ -70,7 +72,7 @@ export class Rehearsal {
       }
     }
     const feeMsat = success > 0 ? weightedFeeMsat / success : 0;
-    return { successProbability: Math.min(1, success / runs), feeMsat, reliance };
+    return { successProbability: Math.min(1, success / runs), feeMsat, firstRoute: routes.get(""), reliance };
   }
 
   #oddsOfAll(parts: readonly ModelPart[]): number {

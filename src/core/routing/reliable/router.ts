@@ -118,6 +118,23 @@ function mergeTwins(parts: readonly ScoredPart[]): ScoredPart[] {
   return merged;
 }
 
+/** The fee if the same paths were filled dearest first, as a router with another past might fill them. */
+export function dearestFillMsat(parts: readonly ModelPart[]): number {
+  let restMsat = total(parts, "valueMsat");
+  let feeMsat = 0;
+  for (const { hops, valueMsat } of parts.toSorted(
+    (a, b) => b.feeMsat / b.valueMsat - a.feeMsat / a.valueMsat,
+  )) {
+    const widthMsat = Math.max(
+      valueMsat,
+      mostDeliveredMsat(hops, (hop) => hop.maximumMsat),
+    );
+    if (restMsat > 0) feeMsat += partOver(hops, Math.min(restMsat, widthMsat), 0).feeMsat;
+    restMsat -= widthMsat;
+  }
+  return feeMsat;
+}
+
 export function total(parts: readonly ModelPart[], field: "valueMsat" | "feeMsat"): number {
   return parts.reduce((sum, part) => sum + part[field], 0);
 }
