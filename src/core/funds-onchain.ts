@@ -1,25 +1,18 @@
 /**
  * Where closed channels meet the on-chain wallet. The wallet counts a transaction from its next sync
  * on, while the node goes on listing the same money as a claim, and nothing ties the two together.
- * So money that may be in the wallet is taken to be there: the total can be low until that sync, but
- * is not too high.
+ * So money that may be in the wallet is taken to be there: the total can be low until that sync.
  */
 import { claimsOfClosedChannel } from "./funds-channel.js";
 import { type Claim, compareClaims, withoutCounted } from "./funds-claim.js";
 import type { ChainClaim, Holdings } from "./holdings.js";
 import { max, min, msatToSatFloor, sum } from "./money.js";
 
-/** The node waits for this many confirmations even of an output that has no timelock. */
-const ANTI_REORG_BLOCKS = 6;
 /** A mutual close pays about what the commitment would: within this, and a fiftieth for a higher fee. */
 const CLOSE_TOLERANCE_SAT = 1000n;
 
 /** The claims of closed channels, the sweeps, and what the wallet holds but cannot spend. */
-export function claimsOnChain(
-  closed: readonly ChainClaim[],
-  holdings: Holdings,
-  blockHeight?: number,
-): Claim[] {
+export function claimsOnChain(closed: readonly ChainClaim[], holdings: Holdings): Claim[] {
   const spendableSat = msatToSatFloor(holdings.onchainSpendableMsat);
   const unspendableSat = max(msatToSatFloor(holdings.onchainTotalMsat) - spendableSat, 0n);
   const anchorReserveSat = min(msatToSatFloor(holdings.anchorReserveMsat), unspendableSat);
@@ -28,7 +21,7 @@ export function claimsOnChain(
   const outside: Claim[] = [];
   const arriving: Claim[] = [];
   for (const claim of closed) {
-    (paysWallet(claim, blockHeight) ? arriving : outside).push(...claimsOfClosedChannel(claim));
+    (paysWallet(claim) ? arriving : outside).push(...claimsOfClosedChannel(claim));
   }
   for (const { stage, amountMsat, channelId } of holdings.sweeps) {
     // The node lists a confirmed sweep for four more weeks, long after the wallet may have spent it.
@@ -51,12 +44,13 @@ export function claimsOnChain(
   ];
 }
 
-/** Whether the claim's confirmed output pays an address of the wallet, with no sweep to follow. */
-function paysWallet(claim: ChainClaim, blockHeight: number | undefined): boolean {
-  if (claim.type !== "maturing") return false;
-  // An HTLC taken from the peer's commitment does, and only its short wait tells it from one of ours.
-  const isNear = blockHeight !== undefined && claim.height - blockHeight < ANTI_REORG_BLOCKS;
-  return claim.source === "mutualClose" || (claim.source === "htlc" && isNear);
+/**
+ * Whether the claim's confirmed output pays an address of the wallet, with no sweep to follow. An HTLC
+ * won from the peer's commitment does too, but looks like one of ours that is near the end of its
+ * timelock. To count it twice for six blocks is better than to lose sight of the other.
+ */
+function paysWallet(claim: ChainClaim): boolean {
+  return claim.type === "maturing" && claim.isMutualClose;
 }
 
 /**

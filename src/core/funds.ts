@@ -26,14 +26,12 @@ export interface Funds {
 
 /**
  * Accounts for all that the node owns. `balance` must come from the same `channels`; `holdings` may
- * have been read a moment earlier or later. Without `blockHeight`, an HTLC won from the peer's
- * commitment shows both as closing and in the wallet for its first confirmations.
+ * have been read a moment earlier or later.
  */
 export function computeFunds(
   channels: readonly ChannelHolding[],
   holdings: Holdings,
   balance: { readonly balanceSat: bigint; readonly unavailableSat: bigint },
-  blockHeight?: number,
 ): Funds {
   const unmatched = new Map<string, ChainClaim[]>();
   for (const claim of holdings.claims) {
@@ -46,7 +44,7 @@ export function computeFunds(
     unmatched.delete(channel.channelId);
     return claimsOfOpenChannel(channel, chainClaims);
   });
-  const claims = [...open, ...claimsOnChain([...unmatched.values()].flat(), holdings, blockHeight)]
+  const claims = [...open, ...claimsOnChain([...unmatched.values()].flat(), holdings)]
     .filter((claim) => claim.amountSat > 0n)
     .sort(compareClaims);
 

@@ -37,7 +37,7 @@ export type ChainClaim = { readonly channelId: string; readonly amountMsat: bigi
   | {
       /** Confirmed, and ours to spend from `height` on. */
       readonly type: "maturing";
-      readonly source: "forceClose" | "mutualClose" | "htlc";
+      readonly isMutualClose: boolean;
       readonly height: number;
     }
   | {

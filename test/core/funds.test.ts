@@ -23,10 +23,11 @@ const claim = (type, sat, more) => ({ type, channelId: "a", amountMsat: msat(sat
 const side = (sat, feeSat = 0, more = {}) =>
   claim("onClose", sat, { ...NOT_ROUNDED, feeMsat: msat(feeSat), ...more });
 const htlc = (sat, isOwnPayment = true) => claim("outgoingHtlc", sat, { height: 1100, isOwnPayment });
-const maturing = (sat, source, height = HEIGHT + 5) => claim("maturing", sat, { source, height });
+const maturing = (sat, close) =>
+  claim("maturing", sat, { isMutualClose: close === "mutualClose", height: HEIGHT });
 const sweep = (sat, stage) => ({ amountMsat: msat(sat), stage });
 
-const fundsOf = (channels, holdings) => computeFunds(channels, holdings, computeBalance(channels), HEIGHT);
+const fundsOf = (channels, holdings) => computeFunds(channels, holdings, computeBalance(channels));
 
 /** The rows by kind, and the total, in sat. */
 function report({ channels = [], claims = [], sweeps = [], spendable = 0, wallet = spendable, anchors = 0 }) {
@@ -122,16 +123,6 @@ describe("a closed channel", () => {
       { total: 110_000, closeMaturing: 50_000 },
     ],
     [
-      "with an HTLC paid straight to the wallet",
-      { claims: [maturing(900, "htlc")], spendable: 900 },
-      { total: 900 },
-    ],
-    [
-      "with an HTLC behind our timelock",
-      { claims: [maturing(900, "htlc", HEIGHT + 6)], spendable: 900 },
-      { total: 1800, closeMaturing: 900 },
-    ],
-    [
       "with disputed outputs",
       { claims: [claim("contested", 7), claim("penalty", 9)] },
       { total: 16, contestedPayment: 7, penalty: 9 },
@@ -145,6 +136,38 @@ describe("a closed channel", () => {
     ["swept into unconfirmed coins", { sweeps: broadcast, wallet: 49_800 }, { total: 50_000, sweep: 50_000 }],
     ["swept to a change address", { sweeps: broadcast, spendable: 49_800 }, { total: 50_000, sweep: 200 }],
     ["swept long ago, and spent since", { sweeps: [sweep(50_000, "confirmed")] }, { total: 0 }],
+  ])("%s", (_, state, expected) => {
+    expect(report(state)).toEqual(expected);
+  });
+});
+
+// What ldk-server 0.1.0 reported on regtest, as the funder of a 500,000 sat channel with anchors.
+describe("figures from ldk-server", () => {
+  const channel = (outboundCapacityMsat) => [open(0, { outboundCapacityMsat, reserveMsat: msat(5000) })];
+  test.each([
+    [
+      "with an empty peer",
+      { channels: channel(494_340_000n), claims: [side(498_778, 892)] },
+      { total: 499_670, channelReserve: 5000, commitmentCost: 330 },
+    ],
+    [
+      "with payments of 100.5 and 30,000.25 sat held",
+      {
+        channels: channel(464_239_250n),
+        claims: [htlc(30_000), side(468_591, 749, { roundedPaymentsMsat: 100_750n })],
+      },
+      { total: 499_339, channelReserve: 5000, paymentInFlight: 30_100 },
+    ],
+    [
+      "with a mutual close in the mempool",
+      { claims: [side(458_777, 563)], spendable: 1_499_695, wallet: 1_958_357 },
+      { total: 1_959_035, closeUnconfirmed: 458_777, commitmentCost: 563 },
+    ],
+    [
+      "with a sweep in the mempool, which its wallet calls spendable",
+      { sweeps: [sweep(398_778, "broadcast")], spendable: 1_856_589 },
+      { total: 1_856_589 },
+    ],
   ])("%s", (_, state, expected) => {
     expect(report(state)).toEqual(expected);
   });
@@ -174,7 +197,7 @@ describe("for any two reads, however inconsistent", () => {
   );
   const anyClaim = fc.record({
     type: fc.constantFrom("onClose", "maturing", "outgoingHtlc", "contested", "penalty"),
-    source: fc.constantFrom("forceClose", "mutualClose", "htlc"),
+    isMutualClose: fc.boolean(),
     height: fc.integer({ min: HEIGHT, max: HEIGHT + 10 }),
     isOwnPayment: fc.boolean(),
     channelId,

@@ -9,11 +9,6 @@ import {
 import { badResponse } from "./failures.js";
 import { checkedChannelId, checkedMsat, checkedSatToMsat } from "./values.js";
 
-const SOURCES: Partial<Record<BalanceSource, "mutualClose" | "htlc">> = {
-  [BalanceSource.COOP_CLOSE]: "mutualClose",
-  [BalanceSource.HTLC]: "htlc",
-};
-
 const SWEEP_STAGES = {
   pendingBroadcast: "waiting",
   broadcastAwaitingConfirmation: "broadcast",
@@ -52,8 +47,14 @@ function toClaim({ balanceType: balance }: LightningBalance): ChainClaim | undef
       };
     }
     case "claimableAwaitingConfirmations": {
-      const source = SOURCES[balance.value.source] ?? "forceClose";
-      return { type: "maturing", channelId, amountMsat, height: balance.value.confirmationHeight, source };
+      const isMutualClose = balance.value.source === BalanceSource.COOP_CLOSE;
+      return {
+        type: "maturing",
+        channelId,
+        amountMsat,
+        height: balance.value.confirmationHeight,
+        isMutualClose,
+      };
     }
     case "maybeTimeoutClaimableHtlc": {
       const { claimableHeight: height, outboundPayment: isOwnPayment } = balance.value;

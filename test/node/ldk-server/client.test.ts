@@ -106,7 +106,7 @@ describe("reads ldk-server's field numbers", () => {
           roundedForwardsMsat: 2n,
           roundedIncomingMsat: 12n,
         },
-        { ...claim, type: "maturing", height: 900, source: "mutualClose" },
+        { ...claim, type: "maturing", height: 900, isMutualClose: true },
         { ...claim, type: "contested" },
         { ...claim, type: "outgoingHtlc", height: 902, isOwnPayment: true },
         { ...claim, type: "penalty" },

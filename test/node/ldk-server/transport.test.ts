@@ -1,7 +1,7 @@
 import { constants } from "node:http2";
 import { createServer } from "node:net";
 import { createServer as createTlsServer } from "node:tls";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { REDIAL_GAP_MS } from "../../../src/node/ldk-server/connection.js";
 import { MAX_MESSAGE_BYTES, toFrame } from "../../../src/node/ldk-server/frames.js";
 import { createCertificates, createNodeCertificate } from "../../support/certificates.js";
@@ -128,17 +128,25 @@ describe("silence", () => {
   });
 
   test("a quiet event stream lasts while pings are answered, and fails when they are not", async () => {
-    let pings = 0;
-    const node = await rawNode((stream) => {
-      stream.session.on("ping", () => pings++);
-      stream.respond(GRPC_HEADERS);
-    });
+    const timeoutMs = 1_000_000;
+    vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+    onTestFinished(() => vi.useRealTimers());
+    const node = await rawNode((stream, headers) =>
+      headers[":path"].endsWith("/SubscribeEvents") ? stream.respond(GRPC_HEADERS) : answer(INFO)(stream),
+    );
     const relay = await relayTo(node.port);
-    const watching = clientOf(relay, { timeoutMs: 1500 })
-      .watchEvents(() => {}, forever())
-      .catch((error) => error);
-    await vi.waitUntil(() => pings >= 2, 20_000);
-    relay.freeze();
+    const client = clientOf(relay, { timeoutMs });
+    const onEnd = vi.fn((error) => error);
+    const watching = client.watchEvents(() => {}, forever()).then(onEnd, onEnd);
+    for (let beat = 0; beat < 3; beat++) {
+      // Two round trips on the same connection, by which time the ping's answer is in.
+      await client.getInfo();
+      await client.getInfo();
+      expect(onEnd).not.toHaveBeenCalled();
+      if (beat === 2) relay.freeze();
+      vi.advanceTimersByTime(timeoutMs);
+    }
+    vi.advanceTimersByTime(timeoutMs);
     expect(await watching).toMatchObject(failure("NODE_UNAVAILABLE", /did not answer/));
   });
 });
