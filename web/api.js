@@ -3,6 +3,8 @@
 
 /** The stream has a heartbeat every 2 s. After this long without one it counts as dead. */
 const SILENCE_MS = 7000;
+/** Far longer than any call takes. It frees the buttons when a connection dies without a word. */
+const CALL_TIMEOUT_MS = 60_000;
 
 /** A failure that the service put into words. */
 export class ServiceError extends Error {
@@ -29,7 +31,9 @@ export function explain(error) {
  * @returns {Promise<Calls[Method]["response"]>}
  */
 export async function call(method, request, signal) {
-  return (await post(method, request, signal)).json();
+  const timeout = AbortSignal.timeout(CALL_TIMEOUT_MS);
+  const response = await post(method, request, signal ? AbortSignal.any([signal, timeout]) : timeout);
+  return response.json();
 }
 
 /**
@@ -72,7 +76,7 @@ export async function* watchBalance(signal) {
 /**
  * @param {string} method
  * @param {object} request
- * @param {AbortSignal} [signal]
+ * @param {AbortSignal} signal
  * @returns {Promise<Response>}
  */
 async function post(method, request, signal) {
