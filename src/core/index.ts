@@ -15,6 +15,8 @@ export {
   type Strategy,
 } from "./estimate.js";
 export { estimateWithFeeBuffer } from "./fee-buffer.js";
+export { type Claim, type ClaimKind, computeFunds, type Funds } from "./funds.js";
+export type { ChainClaim, ChannelHolding, Holdings, Sweep } from "./holdings.js";
 export { estimateToDestination, type RouteEstimate, type RouteQuery } from "./route-estimate.js";
 export { buildGraph, type Graph } from "./routing/graph.js";
 export type { ChannelPolicy, GraphChannel } from "./routing/graph-channel.js";
