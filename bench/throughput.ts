@@ -1,0 +1,118 @@
+/**
+ * GetBalance under load, beside a bare grpc-js server that returns the same message as a constant.
+ * Prints Markdown, and exits 1 if a target is missed.
+ */
+import { once } from "node:events";
+import { cpus } from "node:os";
+import { toBinary } from "@bufbuild/protobuf";
+import { SendableClient } from "../src/client/index.js";
+import { GetBalanceResponseSchema } from "../src/gen/sendable/v1/balance_pb.js";
+import type { NodeAccess } from "../src/node/ldk-server/client.js";
+import { startChild } from "./soak/child.js";
+import { startService } from "./soak/service-process.js";
+import { loadMainnet } from "./support/mainnet.js";
+import { bestConnected } from "./support/network.js";
+import { pick, seededRandom } from "./support/random.js";
+import { syntheticNetwork } from "./support/synthetic.js";
+import { LoadGenerator } from "./throughput/load.js";
+import { type Round, report } from "./throughput/report.js";
+
+const IN_FLIGHT = 128;
+const ROUNDS = 7;
+const ROUND_MS = 2000;
+const BURST_CALLERS = 100;
+const BURSTS = 20;
+/** Enough that a search is always waiting when the thread comes free. */
+const ESTIMATES_IN_FLIGHT = 4;
+const TOKEN = "benchmark-token";
+const BALANCE_READS = ["getInfo", "listChannels", "getHoldings"];
+
+const network = loadMainnet() ?? syntheticNetwork();
+const [lspNodeId, ...payeeNodeIds] = bestConnected(network).slice(0, 600);
+console.error(`Loading the ${network.name} graph…`);
+const node = await startChild<NodeAccess>(new URL("./throughput/node-process.ts", import.meta.url), {
+  network,
+  wallet: { lspNodeId, balanceMsat: 50_000_000n },
+});
+const service = await startService(node.reply, { SENDABLE_AUTH_TOKENS: TOKEN });
+const client = new SendableClient({ address: service.grpcAddress, token: TOKEN, timeoutMs: 60_000 });
+const bare = await startChild<string>(
+  new URL("./throughput/bare-server.ts", import.meta.url),
+  toBinary(GetBalanceResponseSchema, await client.getBalance()),
+);
+const bareLoad = await LoadGenerator.connect(bare.reply, TOKEN);
+const serviceLoad = await LoadGenerator.connect(service.grpcAddress, TOKEN);
+const random = seededRandom(1);
+
+type Counters = Pick<Round, "cpuSeconds" | "nodeCalls">;
+
+async function bareCounters(): Promise<Counters> {
+  bare.child.send("cpu");
+  const [{ user, system }] = (await once(bare.child, "message")) as [NodeJS.CpuUsage];
+  return { cpuSeconds: (user + system) / 1e6, nodeCalls: 0 };
+}
+
+async function serviceCounters(): Promise<Counters> {
+  const metric = await service.scrape();
+  return {
+    cpuSeconds: metric("process_cpu_seconds_total"),
+    nodeCalls: BALANCE_READS.reduce(
+      (sum, call) => sum + metric(`sendable_node_calls_total{call="${call}"}`),
+      0,
+    ),
+  };
+}
+
+async function measure(
+  load: LoadGenerator,
+  counters: () => Promise<Counters>,
+  inFlight = IN_FLIGHT,
+  durationMs = ROUND_MS,
+): Promise<Round> {
+  const before = await counters();
+  const result = await load.run(inFlight, durationMs);
+  const after = await counters();
+  return {
+    ...result,
+    cpuSeconds: after.cpuSeconds - before.cpuSeconds,
+    nodeCalls: after.nodeCalls - before.nodeCalls,
+    estimates: 0,
+  };
+}
+
+/** Each estimate has the default strategy and a payee drawn afresh. One that fails ends the run. */
+async function measureBesideEstimates(): Promise<Round> {
+  let [estimates, isOver] = [0, false];
+  const askers = Array.from({ length: ESTIMATES_IN_FLIGHT }, async () => {
+    for (; !isOver; estimates++)
+      await client.estimateMaxSendable({ destination: pick(random, payeeNodeIds) });
+  });
+  const round = { ...(await measure(serviceLoad, serviceCounters)), estimates };
+  isOver = true;
+  await Promise.all(askers);
+  return round;
+}
+
+console.error("Measuring…");
+const rounds: Record<"bare" | "alone" | "busy", Round>[] = [];
+for (let round = 0; round <= ROUNDS; round++) {
+  rounds.push({
+    bare: await measure(bareLoad, bareCounters),
+    alone: await measure(serviceLoad, serviceCounters),
+    busy: await measureBesideEstimates(),
+  });
+}
+const bursts: Round[] = [];
+while (bursts.length < BURSTS) bursts.push(await measure(serviceLoad, serviceCounters, BURST_CALLERS, 0));
+
+for (const closable of [bareLoad, serviceLoad, client]) closable.close();
+await service.stop();
+for (const { child } of [node, bare]) child.kill();
+
+// The first round is the warm-up.
+const { text, hasPassed } = report(rounds.slice(1), bursts);
+console.log(
+  `${IN_FLIGHT} calls in flight, medians of ${ROUNDS} interleaved rounds of ${ROUND_MS / 1000} s; ` +
+    `${network.name} graph; Node ${process.version} on ${cpus().length} × ${cpus()[0].model}\n\n${text}`,
+);
+process.exitCode = hasPassed ? 0 : 1;
