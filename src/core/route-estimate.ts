@@ -82,7 +82,7 @@ export function estimateToDestination(query: RouteQuery): RouteEstimate {
   return {
     estimate: {
       ...plan,
-      minimumMsat: minimumMsat(reach, bounds, plan.amountMsat),
+      minimumMsat: minimumMsat(search, bounds, plan.amountMsat),
       method: target.method,
       ...explainLimit({ query, bounds, ...reach, ...plan }),
       ceilingMsat,
@@ -153,7 +153,7 @@ function generousBudgetMsat({ policy }: RouteQuery, { problem }: Target, amountM
 }
 
 /** The larger of the routes' least and the destination's; never above a positive amount. */
-function minimumMsat({ target, search }: Reach, bounds: AmountBounds, amountMsat: bigint): bigint {
-  const leastMsat = roundUp(max(target.amountOf(search.leastMsat()), bounds.minimumMsat), bounds.stepMsat);
+function minimumMsat(search: TightSearch, bounds: AmountBounds, amountMsat: bigint): bigint {
+  const leastMsat = roundUp(max(search.leastMsat(), bounds.minimumMsat), bounds.stepMsat);
   return amountMsat > 0n ? min(leastMsat, amountMsat) : leastMsat;
 }

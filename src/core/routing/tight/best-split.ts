@@ -42,13 +42,14 @@ export interface SplitTask {
  * The best payment over some of the paths, by branch and bound: where the program flatters a path,
  * try it committed, and then without it.
  */
-export function bestSplit(
+export function bestPayment(
   problem: RoutingProblem,
   { candidates, limitMsat, known, maxCells }: SplitTask,
 ): Payment {
-  if (problem.maxParts === 1 || candidates.length < 2) return known;
+  let best = better(known, bestSingle(problem, candidates, limitMsat));
+  if (problem.maxParts === 1 || candidates.length < 2 || best.amountMsat === problem.spendMsat) return best;
   const program = new SplitProgram(problem, candidates, limitMsat);
-  let best = known;
+  // The effort is not cut off before a first payment, unless that takes several times as much.
   let hasDived = false;
 
   const explore = (committed: readonly Candidate[], open: readonly Candidate[]): void => {

@@ -53,8 +53,9 @@ export class CandidatePool {
   readonly #problem: RoutingProblem;
   readonly #byEdges = new Map<string, Candidate>();
 
-  constructor(problem: RoutingProblem) {
+  constructor(problem: RoutingProblem, paths: readonly Path[]) {
     this.#problem = problem;
+    for (const path of paths) this.add(path);
   }
 
   get all(): Candidate[] {

@@ -15,6 +15,8 @@ export const CLTV = 8;
 /** The label that was expanded at the same node before this one; -1 for the first. */
 export const RIVAL = 9;
 const WIDTH = 10;
+/** Paths that differ in width only by their fees count as equally wide. */
+const WIDTH_TOLERANCE = 1.01;
 
 /** Labels end to end in one array, reused between searches: `fields[label + NODE]` and so on. */
 export class Labels {
@@ -36,11 +38,18 @@ export class Labels {
     return this.#end - WIDTH;
   }
 
-  /** Whether a label is at least as able to go on as a path with these figures. */
-  isAsFree(label: number, leastMsat: number, hops: number, cltv: number): boolean {
+  dropLast(): void {
+    this.#end -= WIDTH;
+  }
+
+  /** Whether a label can go on wherever another can. */
+  isAsFree(label: number, other: number): boolean {
     const { fields } = this;
     return (
-      fields[label + CLTV] <= cltv && fields[label + HOPS] <= hops && fields[label + LEAST_MSAT] <= leastMsat
+      fields[label + CLTV] <= fields[other + CLTV] &&
+      fields[label + HOPS] <= fields[other + HOPS] &&
+      fields[label + LEAST_MSAT] <= fields[other + LEAST_MSAT] &&
+      fields[label + MOST_MSAT] * WIDTH_TOLERANCE >= fields[other + MOST_MSAT]
     );
   }
 

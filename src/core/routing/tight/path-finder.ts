@@ -1,6 +1,6 @@
 import { MinHeap } from "../min-heap.js";
 import { isAllowedPath, type Path } from "../payment.js";
-import { type Edge, edgeAt, FEE_CAP_BASE_MSAT, type RoutingProblem } from "../problem.js";
+import { type Edge, edgeAt, type RoutingProblem } from "../problem.js";
 import {
   CLTV,
   EDGE,
@@ -14,28 +14,8 @@ import {
   PRICE,
   RIVAL,
 } from "./labels.js";
-import type { Prices } from "./split-program.js";
-
-export interface PathRequest {
-  /** The part in mind. Base fees are spread over it. */
-  readonly sizeMsat: number;
-  /** Edges with a higher minimum are left out. By default, the size. */
-  readonly maxMinimumMsat?: number;
-  /** A path must be able to deliver this much. */
-  readonly narrowestMsat: number;
-  /** With prices, seek the least cost per msat delivered. Without, seek the most delivered. */
-  readonly prices?: Pick<Prices, "spend" | "tolls">;
-  /** Give up at this cost. */
-  readonly maxPrice?: number;
-}
-
-export interface Found {
-  /** The best path, then others that the search came across. */
-  readonly paths: Path[];
-  /** Of the best path. */
-  readonly price: number;
-  readonly mostMsat: number;
-}
+import { FEES_ONLY, type Found, type PathRequest } from "./path-request.js";
+import { afterFee, mostUnderFeeCap } from "./rough-fees.js";
 
 const MAX_PATHS_FOUND = 6;
 interface Pass {
@@ -48,7 +28,6 @@ const CAREFUL: Pass = { keepsLimits: true, labelsPerNode: 4 };
 
 /** Among equals, prefer few hops and a short timelock. Too small to outweigh a msat. */
 const TIE_BREAK = 1e-15;
-const NO_TOLLS: ReadonlyMap<number, number> = new Map();
 
 /**
  * A* from our node to the payee. It runs forwards because fees can be inverted exactly: more at a
@@ -93,6 +72,7 @@ export class PathFinder {
   }
 
   find(request: PathRequest): Found | undefined {
+    const { spend, tolls } = request.prices ?? FEES_ONLY;
     this.#seeksWidth = request.prices === undefined;
     this.#sizeMsat = request.sizeMsat;
     this.#maxMinimumMsat = request.maxMinimumMsat ?? request.sizeMsat;
@@ -104,7 +84,7 @@ export class PathFinder {
     for (const pass of request.prices ? [BLIND, GREEDY, CAREFUL] : [BLIND, CAREFUL]) {
       this.#pass = pass;
       this.#maxKey = this.#maxArrivalKey;
-      this.#search(request.prices?.spend ?? 1, request.prices?.tolls ?? NO_TOLLS);
+      this.#search(spend, tolls);
       if (this.#arrivals.length === 0 && pass === BLIND) break;
       const { fields } = this.#labels;
       const arrivals = this.#arrivals
@@ -163,11 +143,7 @@ export class PathFinder {
     let rivals = 0;
     for (let rival = this.#expanded[node]; rival >= 0; rival = fields[rival + RIVAL] | 0) {
       if (++rivals === this.#pass.labelsPerNode) return false;
-      if (
-        this.#labels.isAsFree(rival, fields[label + LEAST_MSAT], fields[label + HOPS], fields[label + CLTV])
-      ) {
-        return false;
-      }
+      if (this.#labels.isAsFree(rival, label)) return false;
     }
     fields[label + RIVAL] = this.#expanded[node];
     this.#expanded[node] = label;
@@ -243,7 +219,8 @@ export class PathFinder {
     if (this.#seeksWidth) mostMsat = Math.min(mostMsat, mostUnderFeeCap(problem, baseFeeMsat, feePpm));
     const sizeMsat = Math.min(mostMsat, this.#sizeMsat);
     const markup = this.#markups[to];
-    if (mostMsat < this.#narrowestMsat || minimumMsat > Math.min(mostMsat, this.#maxMinimumMsat)) return;
+    if (mostMsat < this.#narrowestMsat || minimumMsat > this.#maxMinimumMsat) return;
+    if (this.#seeksWidth && minimumMsat > mostMsat) return;
 
     const hops = before[parent + HOPS] + 1;
     const cltv = before[parent + CLTV] + cltvDelta;
@@ -263,7 +240,6 @@ export class PathFinder {
     );
     if (keepsLimits && (hops > problem.maxHops || cltv > problem.maxCltvDelta || leastMsat > mostMsat))
       return;
-    if (!isBest && !arrives && this.#labels.isAsFree(this.#bestLabel[to], leastMsat, hops, cltv)) return;
 
     const label = this.#labels.create();
     const { fields } = this.#labels;
@@ -276,6 +252,10 @@ export class PathFinder {
     fields[label + PRICE] = price;
     fields[label + HOPS] = hops;
     fields[label + CLTV] = cltv;
+    if (!isBest && !arrives && this.#labels.isAsFree(this.#bestLabel[to], label)) {
+      this.#labels.dropLast();
+      return;
+    }
     if (isBest) {
       this.#bestKey[to] = key;
       this.#bestLabel[to] = label;
@@ -286,17 +266,4 @@ export class PathFinder {
     }
     this.#heap.push(key, label);
   }
-}
-
-/** `afterFeeMsat` in doubles: exact while amount × rate stays under 2^53, and only a ranking anyway. */
-function afterFee(receivedMsat: number, baseFeeMsat: number, feePpm: number): number {
-  const leftMsat = receivedMsat - baseFeeMsat;
-  return leftMsat <= 0 ? 0 : leftMsat - Math.floor(((leftMsat + 1) * feePpm) / (1e6 + feePpm));
-}
-
-/** An edge whose rate alone is over the fee cap is narrow, however much it could carry. */
-function mostUnderFeeCap(problem: RoutingProblem, baseFeeMsat: number, feePpm: number): number {
-  const excessPpm = feePpm - 100 * problem.maxFeeBps;
-  if (excessPpm <= 0) return Number.POSITIVE_INFINITY;
-  return Math.floor(((Number(FEE_CAP_BASE_MSAT) + 1 - baseFeeMsat) * 1e6) / excessPpm);
 }
