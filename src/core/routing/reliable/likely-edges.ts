@@ -40,41 +40,62 @@ export function likelyEdgeIds(problem: RoutingProblem, amountMsat: number): Set<
   const roots = starts.map((peer): [number, number] => [peer, -toPayee.cost[peer]]);
   const fromPeers = growTree(problem, costs, "forwards", roots, problem.payee);
 
-  const chosen = new Set<number>();
-  const takeOnward = (node: number): void => {
-    for (let id = toPayee.via[node]; id >= 0; id = toPayee.via[toOf(id)]) chosen.add(id);
-  };
-  const takeBest = (ranked: MinHeap, limit: number): void => {
-    for (let count = 0; count < limit && ranked.size > 0; count++) {
-      const edge = ranked.pop();
-      for (let id = edge; id >= 0; id = fromPeers.via[fromOf(id)]) chosen.add(id);
-      takeOnward(toOf(edge));
-    }
-  };
-
+  const isPeer = new Set(starts);
   const ends = [...starts, problem.payee, ...extraEdges.filter(isHint).map((edge) => edge.from)];
+  const doorsPerEnd = Math.ceil(Math.min(DOORS_PER_END, NEAR_BEST_EDGES / ends.length));
+  const doors = new Map(ends.map((node) => [node, new Shortlist(doorsPerEnd)]));
   const isEnd = new Uint8Array(problem.nodeCount);
-  const doors = new Map(ends.map((node) => [node, new MinHeap()]));
-  for (const node of ends) isEnd[node] = starts.includes(node) ? 1 : 2;
-  const all = new MinHeap();
-  for (let id = 0; id < costs.length; id++) {
-    if (costs[id] === Number.POSITIVE_INFINITY) continue;
-    const from = fromOf(id);
-    const to = toOf(id);
+  for (const node of ends) isEnd[node] = 1;
+  const nearBest = new Shortlist(NEAR_BEST_EDGES);
+
+  const rank = (id: number, from: number, to: number): void => {
     const detour = fromPeers.cost[from] + costs[id] + toPayee.cost[to];
-    if (detour === Number.POSITIVE_INFINITY || from === problem.payee) continue;
-    const [before, after] = [fromPeers.via[from], toPayee.via[to]];
+    if (detour === Number.POSITIVE_INFINITY || from === problem.payee) return;
+    if (isEnd[from] + isEnd[to] === 0 && !nearBest.wants(detour)) return;
+    if (isPeer.has(from)) doors.get(from)?.offer(detour, id);
+    const before = fromPeers.via[from];
+    const after = toPayee.via[to];
     const turnsBack = (before >= 0 && fromOf(before) === to) || (after >= 0 && toOf(after) === from);
-    if (turnsBack && isEnd[from] !== 1) continue;
-    if (!turnsBack) all.push(detour, id);
-    if (isEnd[from] === 1) doors.get(from)?.push(detour, id);
-    if (isEnd[to] === 2) doors.get(to)?.push(detour, id);
+    if (turnsBack) return;
+    nearBest.offer(detour, id);
+    if (!isPeer.has(to)) doors.get(to)?.offer(detour, id);
+  };
+  for (let to = 0; to < problem.source; to++) {
+    if (toPayee.cost[to] === Number.POSITIVE_INFINITY) continue;
+    for (let id = graph.firstEdgeInto[to]; id < graph.firstEdgeInto[to + 1]; id++)
+      rank(id, graph.from[id], to);
   }
-  for (const peer of starts) takeOnward(peer);
-  takeBest(all, NEAR_BEST_EDGES);
-  for (const ranked of doors.values())
-    takeBest(ranked, Math.min(DOORS_PER_END, NEAR_BEST_EDGES / doors.size));
+  for (const hint of extraEdges.filter(isHint)) rank(hint.id, hint.from, hint.to);
+
+  const edges = [nearBest, ...doors.values()].flatMap((shortlist) => shortlist.drain());
+  const chosen = new Set<number>();
+  for (const edge of edges) for (let id = edge; id >= 0; id = fromPeers.via[fromOf(id)]) chosen.add(id);
+  for (const node of [...starts, ...edges.map(toOf)]) {
+    for (let id = toPayee.via[node]; id >= 0; id = toPayee.via[toOf(id)]) chosen.add(id);
+  }
   return chosen;
+}
+
+/** Keeps the cheapest few of the edges offered to it. */
+class Shortlist {
+  /** Keyed by the negated cost, so that the dearest is the one to go. */
+  readonly #heap = new MinHeap();
+
+  constructor(readonly size: number) {}
+
+  wants(cost: number): boolean {
+    return this.#heap.size < this.size || cost < -this.#heap.leastKey;
+  }
+
+  offer(cost: number, id: number): void {
+    if (!this.wants(cost)) return;
+    if (this.#heap.size === this.size) this.#heap.pop();
+    this.#heap.push(-cost, id);
+  }
+
+  drain(): number[] {
+    return Array.from({ length: this.#heap.size }, () => this.#heap.pop());
+  }
 }
 
 function isHint(edge: Edge): boolean {
@@ -119,7 +140,6 @@ function growTree(
   const forwards = direction === "forwards";
   const cost = new Float64Array(problem.nodeCount).fill(Number.POSITIVE_INFINITY);
   const via = new Int32Array(problem.nodeCount).fill(-1);
-  const isSettled = new Uint8Array(problem.nodeCount);
   const hintsAt = new Map<number, Edge[]>();
   for (const hint of problem.extraEdges.filter(isHint)) {
     const node = forwards ? hint.from : hint.to;
@@ -127,7 +147,7 @@ function growTree(
   }
   const heap = new MinHeap();
   const reach = (node: number, total: number, edge: number): void => {
-    if (total >= cost[node] || isSettled[node] === 1) return;
+    if (total >= cost[node]) return;
     cost[node] = total;
     via[node] = edge;
     heap.push(total, node);
@@ -135,17 +155,16 @@ function growTree(
 
   for (const [node, start] of roots) reach(node, start, -1);
   while (heap.size > 0) {
+    const sofar = heap.leastKey;
     const node = heap.pop();
-    if (isSettled[node] === 1) continue;
-    isSettled[node] = 1;
-    if (node === last) continue;
-    const sofar = cost[node];
-    for (const hint of hintsAt.get(node) ?? [])
+    if (sofar > cost[node] || node === last) continue;
+    for (const hint of hintsAt.get(node) ?? []) {
       reach(forwards ? hint.to : hint.from, sofar + costs[hint.id], hint.id);
+    }
     if (node >= problem.source) continue;
-    for (let id = firstEdgeInto[node]; id < firstEdgeInto[node + 1]; id++) {
+    for (let id = firstEdgeInto[node], end = firstEdgeInto[node + 1]; id < end; id++) {
       const edge = forwards ? opposite[id] : id;
-      reach(from[id], sofar + costs[edge], edge);
+      if (sofar + costs[edge] < cost[from[id]]) reach(from[id], sofar + costs[edge], edge);
     }
   }
   return { cost, via };

@@ -1,4 +1,4 @@
-import { edgeAt, type RoutingProblem } from "../problem.js";
+import { type Edge, edgeAt, type RoutingProblem } from "../problem.js";
 
 /** What the model of the router searches: the whole problem, or a corridor cut out of it. */
 export interface ModelNetwork {
@@ -7,8 +7,9 @@ export interface ModelNetwork {
   readonly payer: number;
   readonly payee: number;
   readonly firstHops: readonly Hop[];
-  /** Without the first hops, whose order changes from try to try. */
-  hopsInto(node: number): readonly Hop[];
+  hopAt(index: number): Hop;
+  /** Leaves out first hops, whose order changes from try to try. A hop may be valid only during its visit. */
+  visitHopsInto(node: number, visitor: { visit(hop: Hop): void }): void;
   readonly maxHops: number;
   readonly maxCltvDelta: number;
 }
@@ -47,8 +48,8 @@ export function corridorOf(problem: RoutingProblem, edgeIds: Iterable<number>): 
   };
   const [payer, payee] = [numberOf(problem.source), numberOf(problem.payee)];
   const hops = ids.map((id, index) => {
-    const { from, to } = edgeAt(problem, id);
-    return hopOf(problem, id, index, numberOf(from), numberOf(to));
+    const edge = edgeAt(problem, id);
+    return hopOf(edge, index, numberOf(edge.from), numberOf(edge.to));
   });
   const hopsInto = Array.from({ length: nodes.size }, (): Hop[] => []);
   for (const hop of hops) if (hop.from !== payer) hopsInto[hop.to].push(hop);
@@ -58,59 +59,69 @@ export function corridorOf(problem: RoutingProblem, edgeIds: Iterable<number>): 
     payer,
     payee,
     firstHops: hops.filter((hop) => hop.from === payer),
-    hopsInto: (node) => hopsInto[node],
+    hopAt: (index) => hops[index],
+    visitHopsInto(node, visitor): void {
+      for (const hop of hopsInto[node]) visitor.visit(hop);
+    },
     maxHops: problem.maxHops,
     maxCltvDelta: problem.maxCltvDelta,
   };
 }
 
-/** Every edge, under the problem's own numbers. A node's hops are made when a search first comes to it. */
+/** Every edge, under the problem's own numbers. */
 export function wholeNetwork(problem: RoutingProblem): ModelNetwork {
   const { graph, source } = problem;
-  const made = new Map<number, Hop[]>();
-  const makeHopsInto = (node: number): Hop[] => {
-    const hints = (problem.extraEdgesInto.get(node) ?? []).filter((edge) => edge.kind === "hint");
-    const hops = hints.map(({ id, from }) => hopOf(problem, id, id, from, node));
-    if (node < source && node !== problem.gossipSelf) {
-      for (let id = graph.firstEdgeInto[node]; id < graph.firstEdgeInto[node + 1]; id++) {
-        if (graph.maximumMsat[id] > 0) hops.push(hopOf(problem, id, id, graph.from[id], node));
-      }
-    }
-    made.set(node, hops);
-    return hops;
+  const hopAt = (id: number): Hop => {
+    const edge = edgeAt(problem, id);
+    return hopOf(edge, id, edge.from, edge.to);
   };
+  // One object stands for each public edge in turn: making tens of thousands would cost more than the search.
+  const cursor: { -readonly [Field in keyof Hop]: Hop[Field] } = hopAt(problem.firstHops[0].id);
+  cursor.isPublic = true;
   return {
     nodeCount: problem.nodeCount,
     hopCount: graph.from.length + problem.extraEdges.length,
     payer: source,
     payee: problem.payee,
-    firstHops: problem.firstHops.map(({ id, to }) => hopOf(problem, id, id, source, to)),
-    hopsInto: (node) => made.get(node) ?? makeHopsInto(node),
+    firstHops: problem.firstHops.map((edge) => hopAt(edge.id)),
+    hopAt,
+    visitHopsInto(node, visitor): void {
+      for (const edge of problem.extraEdgesInto.get(node) ?? []) {
+        if (edge.kind === "hint") visitor.visit(hopAt(edge.id));
+      }
+      if (node >= source || node === problem.gossipSelf) return;
+      cursor.to = node;
+      for (let id = graph.firstEdgeInto[node]; id < graph.firstEdgeInto[node + 1]; id++) {
+        if (graph.maximumMsat[id] === 0) continue;
+        cursor.index = id;
+        cursor.edgeId = id;
+        cursor.from = graph.from[id];
+        cursor.baseFeeMsat = graph.baseFeeMsat[id];
+        cursor.feePpm = graph.feePpm[id];
+        cursor.cltvDelta = graph.cltvDelta[id];
+        cursor.minimumMsat = graph.minimumMsat[id];
+        cursor.maximumMsat = graph.maximumMsat[id];
+        cursor.capacityMsat = graph.capacityMsat[id];
+        visitor.visit(cursor);
+      }
+    },
     maxHops: problem.maxHops,
     maxCltvDelta: problem.maxCltvDelta,
   };
 }
 
-/** Reads the graph's arrays itself, because `edgeAt` costs too much for tens of thousands of edges. */
-function hopOf(
-  { graph, extraEdges }: RoutingProblem,
-  id: number,
-  index: number,
-  from: number,
-  to: number,
-): Hop {
-  const extra = id < graph.from.length ? undefined : extraEdges[id - graph.from.length];
+function hopOf(edge: Edge, index: number, from: number, to: number): Hop {
   return {
     index,
-    edgeId: id,
+    edgeId: edge.id,
     from,
     to,
-    isPublic: !extra,
-    baseFeeMsat: extra ? extra.baseFeeMsat : graph.baseFeeMsat[id],
-    feePpm: extra ? extra.feePpm : graph.feePpm[id],
-    cltvDelta: extra ? extra.cltvDelta : graph.cltvDelta[id],
-    minimumMsat: extra ? extra.minimumMsat : graph.minimumMsat[id],
-    maximumMsat: extra ? extra.maximumMsat : graph.maximumMsat[id],
-    capacityMsat: extra ? extra.capacityMsat : graph.capacityMsat[id],
+    isPublic: edge.kind === "public",
+    baseFeeMsat: edge.baseFeeMsat,
+    feePpm: edge.feePpm,
+    cltvDelta: edge.cltvDelta,
+    minimumMsat: edge.minimumMsat,
+    maximumMsat: edge.maximumMsat,
+    capacityMsat: edge.capacityMsat,
   };
 }

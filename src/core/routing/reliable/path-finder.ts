@@ -5,11 +5,11 @@ import { penaltyMsat } from "./scorer.js";
 
 /** What changes between the path searches of one route. */
 export interface PathQuery {
-  /** Largest first, as the router tries them. */
-  firstHops: readonly Hop[];
+  /** In the order that the router tries them. */
+  readonly firstHops: readonly Hop[];
   /** What a path would ideally deliver, and the least that is worth a part. */
   wantedMsat: number;
-  leastMsat: number;
+  readonly leastMsat: number;
   /** The share of a public channel's capacity that may be used. */
   saturation: number;
 }
@@ -19,19 +19,19 @@ export interface FoundPath {
   readonly penaltyMsat: number;
 }
 
-/** The best way known from a node to the payee. */
-class Label {
-  /** Fees and penalties for each msat delivered. */
-  score = 0;
-  valueMsat = 0;
-  feeMsat = 0;
-  penaltyMsat = 0;
-  minimumMsat = 0;
-  cltvDelta = 0;
-  length = 0;
-  isSettled = false;
-  hop: Hop | undefined = undefined;
-}
+/** The router gathers paths for this many times the amount, then drops the dearest. */
+export const SPARE_FACTOR = 3;
+
+/** A node's label, the best way known from it to the payee, is these numbers side by side in one array. */
+const VALUE = 0;
+const FEE = 1;
+const PENALTY = 2;
+const MINIMUM = 3;
+const CLTV = 4;
+const LENGTH = 5;
+const HOP = 6;
+const LABEL_SIZE = 7;
+const SETTLED = -1;
 
 /**
  * One pass of LDK's path search. Like the original it keeps a single label for each node, so a
@@ -45,96 +45,102 @@ export class PathFinder {
   metMinimum = false;
   /** By hop: taken by the paths found so far for this route. */
   readonly usedMsat: Float64Array;
-  readonly #labels: Label[];
+  /** By node: its label's fees and penalties for each msat delivered. Infinity for none, or `SETTLED`. */
+  readonly #scores: Float64Array;
+  readonly #labels: Float64Array;
   readonly #heap = new MinHeap();
+  #query: PathQuery = { firstHops: [], wantedMsat: 0, leastMsat: 0, saturation: 1 };
 
   constructor(
     readonly network: ModelNetwork,
     readonly state: PaymentState,
   ) {
     this.usedMsat = new Float64Array(network.hopCount);
-    this.#labels = Array.from({ length: network.nodeCount }, () => new Label());
+    this.#scores = new Float64Array(network.nodeCount);
+    this.#labels = new Float64Array(network.nodeCount * LABEL_SIZE);
   }
 
   /** What a hop can still take in this route. */
-  roomMsat(hop: Hop, query: PathQuery): number {
-    const { maximumMsat, capacityMsat, index } = hop;
-    if (!hop.isPublic) return maximumMsat - this.state.heldMsat[index] - this.usedMsat[index];
+  roomMsat({ isPublic, maximumMsat, capacityMsat, index }: Hop): number {
+    if (!isPublic) return maximumMsat - this.state.heldMsat[index] - this.usedMsat[index];
     const sizeMsat = capacityMsat === Number.POSITIVE_INFINITY ? maximumMsat : capacityMsat;
-    return Math.min(maximumMsat, Math.floor(sizeMsat * query.saturation)) - this.usedMsat[index];
+    return Math.min(maximumMsat, Math.floor(sizeMsat * this.#query.saturation)) - this.usedMsat[index];
   }
 
   find(query: PathQuery): FoundPath | undefined {
+    this.#query = query;
     this.metMinimum = false;
-    if (query.firstHops.every((hop) => this.roomMsat(hop, query) < query.leastMsat)) return undefined;
-    const labels = this.#labels;
-    const heap = this.#heap;
+    const scores = this.#scores.fill(Number.POSITIVE_INFINITY);
+    if (query.firstHops.every((hop) => this.roomMsat(hop) < query.leastMsat)) return undefined;
     const { payer, payee } = this.network;
-    for (const label of labels) {
-      label.score = Number.POSITIVE_INFINITY;
-      label.isSettled = false;
-      label.hop = undefined;
-    }
-    this.steps += labels.length;
-    labels[payee].valueMsat = query.wantedMsat;
+    const heap = this.#heap;
+    this.#labels[payee * LABEL_SIZE + VALUE] = query.wantedMsat;
     heap.clear();
     heap.push(0, payee);
     while (heap.size > 0) {
       const node = heap.pop();
-      const label = labels[node];
-      if (node === payer) return { hops: this.wayFrom(payer), penaltyMsat: label.penaltyMsat };
-      if (label.isSettled) continue;
-      label.isSettled = true;
-      for (const hop of query.firstHops) if (hop.to === node) this.#relax(hop, label, query);
-      for (const hop of this.network.hopsInto(node)) this.#relax(hop, label, query);
+      if (node === payer) {
+        return { hops: this.wayFrom(payer), penaltyMsat: this.#labels[payer * LABEL_SIZE + PENALTY] };
+      }
+      if (scores[node] === SETTLED) continue;
+      scores[node] = SETTLED;
+      for (const hop of query.firstHops) if (hop.to === node) this.visit(hop);
+      this.network.visitHopsInto(node, this);
     }
     return undefined;
   }
 
-  #relax(hop: Hop, next: Label, query: PathQuery): void {
+  /** Offers the node before a hop the way over it. */
+  visit(hop: Hop): void {
     this.steps++;
     const { state, network } = this;
-    const label = this.#labels[hop.from];
-    if (label.isSettled || state.hasFailed[hop.index] === 1) return;
-    const valueMsat = Math.min(this.roomMsat(hop, query) - next.feeMsat, next.valueMsat);
-    const cltvDelta = next.cltvDelta + hop.cltvDelta;
-    if (valueMsat < query.leastMsat || cltvDelta > network.maxCltvDelta || next.length >= network.maxHops)
-      return;
+    const oldScore = this.#scores[hop.from];
+    if (oldScore === SETTLED || state.hasFailed[hop.index] === 1) return;
+    const labels = this.#labels;
+    const next = hop.to * LABEL_SIZE;
+    const valueMsat = Math.min(this.roomMsat(hop) - labels[next + FEE], labels[next + VALUE]);
+    const cltvDelta = labels[next + CLTV] + hop.cltvDelta;
+    if (valueMsat < this.#query.leastMsat) return;
+    if (cltvDelta > network.maxCltvDelta || labels[next + LENGTH] >= network.maxHops) return;
 
     // The fees further on were worked out for the wider value, and the router leaves them so.
-    const amountMsat = valueMsat + next.feeMsat;
-    const leastMsat = Math.max(next.minimumMsat, hop.minimumMsat);
+    const amountMsat = valueMsat + labels[next + FEE];
+    const leastMsat = Math.max(labels[next + MINIMUM], hop.minimumMsat);
     if (amountMsat < leastMsat) {
-      this.metMinimum ||= leastMsat <= 3 * state.restMsat;
+      this.metMinimum ||= leastMsat <= SPARE_FACTOR * state.restMsat;
       return;
     }
-    const feeMsat = next.feeMsat + hopFeeMsat(hop, amountMsat);
+    const feeMsat = labels[next + FEE] + hopFeeMsat(hop, amountMsat);
     if (feeMsat > state.feeCapMsat) return;
     const minimumMsat = leastMsat + hopFeeMsat(hop, leastMsat);
-    const plainCostMsat = Math.max(feeMsat, minimumMsat) + next.penaltyMsat;
-    if (plainCostMsat >= label.score * valueMsat) return;
+    const plainCostMsat = Math.max(feeMsat, minimumMsat) + labels[next + PENALTY];
+    if (plainCostMsat >= oldScore * valueMsat) return;
 
     const inFlightMsat = this.usedMsat[hop.index] + state.heldMsat[hop.index];
     const ownPenaltyMsat = hop.isPublic
       ? penaltyMsat(amountMsat, inFlightMsat, state.provenMsat[hop.index], hop.maximumMsat, hop.capacityMsat)
       : 0;
     const score = (plainCostMsat + ownPenaltyMsat) / valueMsat;
-    if (score >= label.score) return;
-    label.score = score;
-    label.valueMsat = valueMsat;
-    label.feeMsat = feeMsat;
-    label.penaltyMsat = next.penaltyMsat + ownPenaltyMsat;
-    label.minimumMsat = minimumMsat;
-    label.cltvDelta = cltvDelta;
-    label.length = next.length + 1;
-    label.hop = hop;
+    if (score >= oldScore) return;
+    const label = hop.from * LABEL_SIZE;
+    labels[label + VALUE] = valueMsat;
+    labels[label + FEE] = feeMsat;
+    labels[label + PENALTY] = labels[next + PENALTY] + ownPenaltyMsat;
+    labels[label + MINIMUM] = minimumMsat;
+    labels[label + CLTV] = cltvDelta;
+    labels[label + LENGTH] = labels[next + LENGTH] + 1;
+    labels[label + HOP] = hop.index;
+    this.#scores[hop.from] = score;
     this.#heap.push(score, hop.from);
   }
 
   /** The best way to the payee that the last search found from a node; empty if it found none. */
-  wayFrom(node: number): Hop[] {
+  wayFrom(start: number): Hop[] {
     const hops: Hop[] = [];
-    for (let hop = this.#labels[node].hop; hop; hop = this.#labels[hop.to].hop) hops.push(hop);
+    if (this.#scores[start] === Number.POSITIVE_INFINITY) return hops;
+    for (let node = start; node !== this.network.payee; node = hops[hops.length - 1].to) {
+      hops.push(this.network.hopAt(this.#labels[node * LABEL_SIZE + HOP]));
+    }
     return hops;
   }
 }

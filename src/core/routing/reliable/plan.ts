@@ -39,10 +39,9 @@ export function planReliable(
   for (let widenings = 0; ; widenings++) {
     const corridor = corridorOf(problem, edgeIds);
     const trial = chooseOrder({ problem, corridor, tight, bounds, budgetFor });
-    const missedIds = audit.missedEdgeIds(trial.order, corridor);
-    if (!missedIds) return toPlan(problem, trial);
+    if (audit.findsRoute(trial.order)) return toPlan(problem, trial);
     const knownCount = edgeIds.size;
-    for (const id of missedIds) edgeIds.add(id);
+    for (const id of audit.decidingEdgeIds(trial.order, edgeIds)) edgeIds.add(id);
     if (widenings === MAX_WIDENINGS || edgeIds.size === knownCount) {
       return { ...toPlan(problem, trial), successProbability: 0 };
     }

@@ -1,9 +1,7 @@
 import { type Hop, hopFeeMsat } from "./network.js";
-import type { PathFinder, PathQuery } from "./path-finder.js";
+import { type PathFinder, type PathQuery, SPARE_FACTOR } from "./path-finder.js";
 import type { ModelPart, Style } from "./payment-state.js";
 
-/** The router gathers paths for this many times the amount, then drops the dearest. */
-const SPARE_FACTOR = 3;
 const PPM = 1e6;
 
 interface ScoredPart extends ModelPart {
@@ -14,15 +12,19 @@ interface ScoredPart extends ModelPart {
  * The route that LDK's router would answer for what is left of a payment, or undefined where it would
  * give up. It follows `get_route` of the `lightning` crate 0.2, greed and rounding included.
  */
-export function predictRoute(finder: PathFinder, style: Style): ModelPart[] | undefined {
+export function predictRoute(
+  finder: PathFinder,
+  style: Style,
+  afterSearch?: () => void,
+): ModelPart[] | undefined {
   const { restMsat, feeCapMsat } = finder.state;
-  const found = gatherParts(finder, style);
+  const found = gatherParts(finder, style, afterSearch);
   if (total(found, "valueMsat") < restMsat) return undefined;
   const parts = mergeTwins(trim(found, restMsat));
   return total(parts, "feeMsat") > feeCapMsat ? undefined : parts;
 }
 
-function gatherParts(finder: PathFinder, style: Style): ScoredPart[] {
+function gatherParts(finder: PathFinder, style: Style, afterSearch?: () => void): ScoredPart[] {
   const { restMsat, heldMsat } = finder.state;
   const usedMsat = finder.usedMsat.fill(0);
   const ampleMsat = SPARE_FACTOR * restMsat;
@@ -39,6 +41,7 @@ function gatherParts(finder: PathFinder, style: Style): ScoredPart[] {
   let gatheredMsat = 0;
   while (gatheredMsat < ampleMsat) {
     const path = finder.find(query);
+    afterSearch?.();
     if (!path) {
       const mayOverpay = finder.metMinimum && style.maxPathCount > 1 && query.wantedMsat !== ampleMsat;
       if (query.saturation < 1) query.saturation = 1;
@@ -47,7 +50,7 @@ function gatherParts(finder: PathFinder, style: Style): ScoredPart[] {
       continue;
     }
 
-    const mostMsat = mostDeliveredMsat(path.hops, (hop) => finder.roomMsat(hop, query));
+    const mostMsat = mostDeliveredMsat(path.hops, (hop) => finder.roomMsat(hop));
     const part = partOver(path.hops, Math.max(1, Math.min(mostMsat, restMsat)), path.penaltyMsat);
     part.hops.forEach((hop, position) => {
       usedMsat[hop.index] += part.amountsMsat[position];
@@ -111,7 +114,9 @@ function trim(found: readonly ScoredPart[], restMsat: number): ScoredPart[] {
 function mergeTwins(parts: readonly ScoredPart[]): ScoredPart[] {
   const merged: ScoredPart[] = [];
   for (const part of parts) {
-    const twin = merged.findIndex(({ hops }) => hops.every((hop, position) => hop === part.hops[position]));
+    const twin = merged.findIndex(({ hops }) =>
+      hops.every((hop, position) => hop.index === part.hops[position]?.index),
+    );
     if (twin < 0) merged.push(part);
     else merged[twin] = partOver(part.hops, merged[twin].valueMsat + part.valueMsat, 0);
   }

@@ -62,6 +62,12 @@ test("the audit finds a well-scored hop outside the corridor that hides the only
   expect(
     new Rehearsal(problem.graph, corridor).forecast(orderOf(1500n), 1).successProbability,
   ).toBeGreaterThan(0.4);
-  expect(new Audit(problem).missedEdgeIds(orderOf(1500n), corridor)).toContain(wide);
-  expect(new Audit(problem).missedEdgeIds(orderOf(2000n), corridor)).toBeUndefined();
+  const audit = new Audit(problem);
+  expect([1500n, 2000n].map((budget) => audit.findsRoute(orderOf(budget)))).toEqual([false, true]);
+  expect(
+    audit.decidingEdgeIds(
+      orderOf(1500n),
+      all.filter((id) => id !== wide),
+    ),
+  ).toContain(wide);
 });
