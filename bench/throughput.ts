@@ -93,6 +93,11 @@ async function measureBesideEstimates(): Promise<Round> {
   return round;
 }
 
+// The generator reads statuses from raw bytes, so it has to show that it knows a refusal from an answer.
+const refusedLoad = await LoadGenerator.connect(service.grpcAddress, "another-token");
+if ((await refusedLoad.run(3, 0)).failed !== 3) throw new Error("Refused calls were counted as answers.");
+refusedLoad.close();
+
 console.error("Measuring…");
 const rounds: Record<"bare" | "alone" | "busy", Round>[] = [];
 for (let round = 0; round <= ROUNDS; round++) {
