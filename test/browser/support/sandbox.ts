@@ -24,7 +24,11 @@ export function useSandbox() {
     lnurl = await startLnurlServer({ invoice: newInvoice });
     service = await startService({ resolverOptions: lnurl.resolverOptions });
   });
-  beforeEach(async () => {
+  beforeEach(async ({ onTestFailed }) => {
+    // An internal error tells its caller only to look in the log.
+    onTestFailed(() =>
+      console.error(service.logLines.filter((line) => line.includes('"level":"error"')).join("")),
+    );
     await service.client.sandbox.reset({});
   });
   afterAll(async () => {
