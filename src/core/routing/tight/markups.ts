@@ -1,6 +1,10 @@
 import { MinHeap } from "../min-heap.js";
 import type { Path } from "../payment.js";
 import { edgeAt, type RoutingProblem } from "../problem.js";
+import { scratchArray } from "../scratch.js";
+
+const onwardScratch = scratchArray(Int32Array);
+const heap = new MinHeap();
 
 export interface Markups {
   /**
@@ -18,8 +22,8 @@ export function findMarkups(problem: RoutingProblem): Markups {
   const { source, gossipSelf } = problem;
   const spendMsat = Math.max(Number(problem.spendMsat), 1);
   const byNode = new Float64Array(problem.nodeCount).fill(Number.POSITIVE_INFINITY);
-  const onward = new Int32Array(problem.nodeCount);
-  const heap = new MinHeap();
+  const onward = onwardScratch(problem.nodeCount);
+  heap.clear();
   const reach = (node: number, edge: number, markup: number): void => {
     if (markup >= byNode[node] || node === gossipSelf) return;
     byNode[node] = markup;

@@ -1,6 +1,7 @@
 import { MinHeap } from "../min-heap.js";
 import { isAllowedPath, type Path } from "../payment.js";
 import { type Edge, edgeAt, type RoutingProblem } from "../problem.js";
+import { scratchArray } from "../scratch.js";
 import {
   CLTV,
   EDGE,
@@ -29,6 +30,15 @@ const CAREFUL: Pass = { keepsLimits: true, labelsPerNode: 4 };
 /** Among equals, prefer few hops and a short timelock. Too small to outweigh a msat. */
 const TIE_BREAK = 1e-15;
 
+/** Shared by all finders: no `find` depends on what an earlier one left here. */
+const scratch = {
+  labels: new Labels(),
+  heap: new MinHeap(),
+  bestKey: scratchArray(Float64Array),
+  bestLabel: scratchArray(Int32Array),
+  expanded: scratchArray(Int32Array),
+};
+
 /**
  * A* from our node to the payee. It runs forwards because fees can be inverted exactly: more at a
  * node is always more at the next, so the best label at each node is the only one needed. Limits on
@@ -41,8 +51,8 @@ export class PathFinder {
   readonly #problem: RoutingProblem;
   readonly #markups: Float64Array;
   readonly #extraEdgesFrom = new Map<number, Edge[]>();
-  readonly #labels = new Labels();
-  readonly #heap = new MinHeap();
+  readonly #labels = scratch.labels;
+  readonly #heap = scratch.heap;
   /** By node: the lowest key yet, the label that has it, and the label last expanded. */
   readonly #bestKey: Float64Array;
   readonly #bestLabel: Int32Array;
@@ -61,9 +71,9 @@ export class PathFinder {
   constructor(problem: RoutingProblem, markups: Float64Array) {
     this.#problem = problem;
     this.#markups = markups;
-    this.#bestKey = new Float64Array(problem.nodeCount);
-    this.#bestLabel = new Int32Array(problem.nodeCount);
-    this.#expanded = new Int32Array(problem.nodeCount);
+    this.#bestKey = scratch.bestKey(problem.nodeCount);
+    this.#bestLabel = scratch.bestLabel(problem.nodeCount);
+    this.#expanded = scratch.expanded(problem.nodeCount);
     for (const edge of problem.extraEdges) {
       const edges = this.#extraEdgesFrom.get(edge.from) ?? [];
       edges.push(edge);

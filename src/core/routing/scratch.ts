@@ -1,0 +1,14 @@
+/**
+ * Working memory that outlives a search. Dead typed arrays are collected so late that fresh ones for
+ * every search would hold tens of megabytes. Use the array only within one synchronous step that
+ * calls no other user of it, and assume nothing of its content.
+ */
+export function scratchArray<T extends Float64Array | Int32Array>(
+  Type: new (length: number) => T,
+): (length: number) => T {
+  let array = new Type(0);
+  return (length) => {
+    if (array.length < length) array = new Type(length);
+    return array.subarray(0, length) as T;
+  };
+}
