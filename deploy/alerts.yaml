@@ -35,4 +35,5 @@ groups:
         expr: sum by (reason) (rate(sendable_fallbacks_total[5m])) > 0
         for: 15m
         labels: { severity: ticket }
-        annotations: { summary: "The fee buffer stands in for the withdrawal destination: {{ $labels.reason }}." }
+        annotations:
+          { summary: "The fee buffer stands in for the withdrawal destination: {{ $labels.reason }}." }
