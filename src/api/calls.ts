@@ -1,90 +1,59 @@
-import { randomUUID } from "node:crypto";
 import type { Level, Logger } from "pino";
 import { type ErrorReason, SendableError } from "../core/errors.js";
-import type { CallContext } from "../grpc/handlers.js";
 import type { Metrics } from "../telemetry/metrics.js";
-
-/** A caller's own id is kept only if it is safe to put in a log and a header. */
-const REQUEST_ID = /^[\w.:/=+-]{1,128}$/;
+import type { Call, CallKind } from "./call.js";
 
 /** Polled all day, so their successes are logged at debug level only. */
 const POLLED = new Set(["GetBalance", "GET /getbalance"]);
 
-export interface CallDescription {
-  /** From a closed set: it becomes a metric label. */
-  readonly method: string;
-  readonly isStream: boolean;
-  readonly requestId?: string;
+/** Health needs no token, so its streams must not be able to use up anyone else's places. */
+const MAX_STANDARD_STREAMS = 128;
+
+interface Lane {
+  readonly open: Set<Call>;
+  readonly most: number;
+  readonly whenFull: string;
 }
 
-/** One call, over gRPC or HTTP, from arrival to answer. */
-export class Call implements CallContext {
-  readonly method: string;
-  readonly isStream: boolean;
-  readonly requestId: string;
-  readonly beganAtMs = performance.now();
-  #controller: AbortController | undefined;
-  #abortReason: SendableError | undefined;
-
-  constructor({ method, isStream, requestId }: CallDescription) {
-    this.method = method;
-    this.isStream = isStream;
-    this.requestId = requestId !== undefined && REQUEST_ID.test(requestId) ? requestId : randomUUID();
-  }
-
-  /** Made on first use: a signal costs more than all the rest of a GetBalance call's bookkeeping. */
-  get signal(): AbortSignal {
-    if (this.#controller === undefined) {
-      this.#controller = new AbortController();
-      if (this.#abortReason !== undefined) this.#controller.abort(this.#abortReason);
-    }
-    return this.#controller.signal;
-  }
-
-  get abortReason(): SendableError | undefined {
-    return this.#abortReason;
-  }
-
-  abort(reason: SendableError): void {
-    this.#abortReason ??= reason;
-    this.#controller?.abort(reason);
-  }
-}
-
-export function callerLeft(): SendableError {
-  return new SendableError("CANCELLED", "The caller cancelled the call.");
+function lane(most: number, what: string, setting?: string): Lane {
+  const fix = setting === undefined ? "" : `, or raise ${setting}`;
+  return { open: new Set(), most, whenFull: `${most} ${what} are already open. Ask again shortly${fix}.` };
 }
 
 /** Admits calls within the limits, and logs and counts each one. */
 export class Calls {
-  readonly #limits: { readonly maxCalls: number; readonly maxStreams: number };
+  readonly #lanes: Readonly<Record<CallKind, Lane>>;
   readonly #logger: Logger;
   readonly #metrics: Metrics;
-  readonly #unary = new Set<Call>();
-  readonly #streams = new Set<Call>();
   #shutdown: SendableError | undefined;
+  #onDrained: (() => void) | undefined;
 
   constructor(limits: { maxCalls: number; maxStreams: number }, logger: Logger, metrics: Metrics) {
-    this.#limits = limits;
+    this.#lanes = {
+      unary: lane(limits.maxCalls, "calls", "limits.max_calls"),
+      stream: lane(limits.maxStreams, "streams", "limits.max_streams"),
+      health: lane(MAX_STANDARD_STREAMS, "health streams"),
+      reflection: lane(MAX_STANDARD_STREAMS, "reflection streams"),
+    };
     this.#logger = logger;
     this.#metrics = metrics;
-    metrics.gauge("calls_in_flight", "Calls waiting for their answer.", () => this.#unary.size);
-    metrics.gauge("streams_open", "Open streams.", () => this.#streams.size);
+    metrics.gauge("calls_in_flight", "Calls waiting for their answer.", () => this.#lanes.unary.open.size);
+    metrics.gauge("streams_open", "Open balance streams.", () => this.#lanes.stream.open.size);
+  }
+
+  /** The most calls and streams that can be open at once. */
+  get capacity(): number {
+    return Object.values(this.#lanes).reduce((total, { most }) => total + most, 0);
   }
 
   /** Throws if there is no room for the call. `succeed` or `fail` must follow either way. */
   admit(call: Call): void {
-    if (call.isStream && this.#shutdown) throw this.#shutdown;
-    const [open, most, what] = call.isStream
-      ? [this.#streams, this.#limits.maxStreams, "streams"]
-      : [this.#unary, this.#limits.maxCalls, "calls"];
-    if (open.size >= most) {
-      throw new SendableError(
-        "OVERLOADED",
-        `${most} ${what} are already open. Ask again shortly, or raise limits.max_${what}.`,
-      );
-    }
+    if (call.kind !== "unary" && this.#shutdown) throw this.#shutdown;
+    const { open, most, whenFull } = this.#lanes[call.kind];
+    if (open.size >= most) throw new SendableError("OVERLOADED", whenFull);
     open.add(call);
+    // A shared read goes on without a caller that left, and so must not keep its place.
+    call.onAbort = () => this.#release(call);
   }
 
   succeed(call: Call): void {
@@ -103,19 +72,29 @@ export class Calls {
     return failure;
   }
 
-  /** Ends every stream, and admits no more of them. Other calls are left to finish. */
-  endStreams(): void {
+  /** Ends every stream and admits no more of them. Resolves when no other call is left either. */
+  drain(): Promise<void> {
     this.#shutdown = new SendableError("SHUTTING_DOWN", "Sendable is shutting down. Connect again.");
-    for (const call of this.#streams) call.abort(this.#shutdown);
+    const { unary, ...streams } = this.#lanes;
+    for (const call of Object.values(streams).flatMap(({ open }) => [...open])) call.abort(this.#shutdown);
+    return new Promise((resolve) => {
+      this.#onDrained = resolve;
+      if (unary.open.size === 0) resolve();
+    });
+  }
+
+  #release(call: Call): void {
+    this.#lanes[call.kind].open.delete(call);
+    if (this.#lanes.unary.open.size === 0) this.#onDrained?.();
   }
 
   #finish(call: Call, failure: SendableError | undefined): void {
-    const { method, requestId, isStream } = call;
-    (isStream ? this.#streams : this.#unary).delete(call);
+    const { method, requestId, kind } = call;
+    this.#release(call);
     const outcome = failure?.reason ?? "OK";
     const elapsedMs = performance.now() - call.beganAtMs;
     this.#metrics.calls.inc({ method, outcome });
-    if (!isStream) this.#metrics.callSeconds.observe({ method }, elapsedMs / 1000);
+    if (kind === "unary") this.#metrics.callSeconds.observe({ method }, elapsedMs / 1000);
 
     const level = levelOf(method, outcome);
     if (!this.#logger.isLevelEnabled(level)) return;

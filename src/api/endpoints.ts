@@ -36,6 +36,8 @@ export interface Api {
 /** A transport that is listening. */
 export interface Listening {
   readonly port: number;
-  /** Stops accepting, and waits for the calls in flight, at most this long. */
-  close(graceMs: number): Promise<void>;
+  /** Stops accepting. Resolves once every connection has ended, which a silent peer can put off for good. */
+  close(): Promise<void>;
+  /** Drops the connections that are left. */
+  destroy(): void;
 }

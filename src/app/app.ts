@@ -17,6 +17,8 @@ import { createUseCases, type UseCaseOptions, type UseCases } from "./use-cases.
 
 /** Longer than an LNURL look-up or a search may take, and within Kubernetes' default 30 s. */
 const SHUTDOWN_GRACE_MS = 20_000;
+/** For the last answers to leave. A connection that is still open after it has no call on it. */
+const LAST_WRITES_MS = 1000;
 /** A healthy node answers well within this, so the service is ready from its first request. */
 const FIRST_PROBE_WAIT_MS = 250;
 
@@ -53,8 +55,10 @@ export async function startApp(options: AppOptions): Promise<App> {
   const listeners: Listening[] = [];
   async function close(): Promise<void> {
     readiness.stop();
-    api.calls.endStreams();
-    await Promise.all(listeners.map((listener) => listener.close(SHUTDOWN_GRACE_MS)));
+    const closed = Promise.all(listeners.map((listener) => listener.close()));
+    await within(api.calls.drain(), SHUTDOWN_GRACE_MS);
+    await within(closed, LAST_WRITES_MS);
+    for (const listener of listeners) listener.destroy();
     await useCases.close();
   }
   async function open(name: string, address: Address, listening: Promise<Listening>): Promise<Address> {
@@ -69,11 +73,10 @@ export async function startApp(options: AppOptions): Promise<App> {
 
   try {
     await within(useCases.start(), FIRST_PROBE_WAIT_MS);
-    const capacity = limits.maxCalls + limits.maxStreams;
     const grpcAddress = await open(
       "grpc.listen",
       grpc.address,
-      listenGrpc({ listener: grpc, api, readiness, logger, capacity }),
+      listenGrpc({ listener: grpc, api, readiness, logger }),
     );
     if (http === undefined) return { grpcAddress, useCases, close };
     const routes = [

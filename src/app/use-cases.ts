@@ -12,7 +12,7 @@ import { rememberLastSearch } from "../service/remembered-search.js";
 import { RouteEstimator } from "../service/route-estimator.js";
 import { SearchPool } from "../service/search-pool.js";
 import { readSnapshot } from "../service/snapshot.js";
-import { WithdrawalEstimator } from "../service/withdrawal.js";
+import { SEARCH_WAIT_MS, WithdrawalEstimator } from "../service/withdrawal.js";
 import { meteredNode } from "../telemetry/metered-node.js";
 import type { Metrics } from "../telemetry/metrics.js";
 
@@ -64,7 +64,7 @@ export function createUseCases(
     withdrawalDestination &&
     new WithdrawalEstimator(
       withdrawalDestination,
-      new RouteEstimator({ ...routing, search: rememberLastSearch(pool.search) }),
+      new RouteEstimator({ ...routing, search: rememberLastSearch(pool.searchFirst, SEARCH_WAIT_MS) }),
       ({ reason, cause }) => {
         metrics.fallbacks.inc({ reason });
         if (reason === "INTERNAL")

@@ -49,6 +49,9 @@ function clientOptions(flags: Flags): ClientOptions {
   if (address !== undefined && !format.isAddress(address)) {
     throw new SettingsError(`--address must be ${format.HOST_AND_PORT}`);
   }
+  if (address !== undefined && flags.config !== undefined) {
+    throw new SettingsError("give --config, or --address (or SENDABLE_ADDRESS), not both");
+  }
   // The settings' token goes only to the settings' own address.
   const base = address === undefined ? optionsFromSettings(flags.config) : { address };
   const timeout = flags["timeout-ms"];

@@ -37,6 +37,8 @@ export async function run(args: string[]): Promise<void> {
   } finally {
     await app.close();
   }
+  // A socket that never began its TLS handshake, or a stuck DNS look-up, would keep the process alive.
+  process.exit(0);
 }
 
 function start(isSandbox: boolean, values: Values, settings: Settings, logger: Logger): Promise<App> {

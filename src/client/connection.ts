@@ -8,6 +8,7 @@ import {
 } from "@bufbuild/protobuf";
 import { Client, credentials, Metadata, type ServiceError, status } from "@grpc/grpc-js";
 import { encode, pathOf, REQUEST_ID_HEADER } from "../grpc/wire.js";
+import { LatestValue } from "../service/latest-value.js";
 import { SendableCallError } from "./errors.js";
 
 export interface ClientOptions {
@@ -35,6 +36,8 @@ export interface CallOptions {
 }
 
 const DEFAULT_TIMEOUT_MS = 15_000;
+/** `setTimeout` takes anything longer for 1 ms. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Makes typed calls over one gRPC channel. */
 export class Connection {
@@ -91,6 +94,7 @@ export class Connection {
     });
   }
 
+  /** A stream of states: a reader that falls behind gets the latest one. */
   async *stream<I extends DescMessage, O extends DescMessage>(
     method: DescMethodServerStreaming<I, O>,
     request: MessageInitShape<I>,
@@ -103,20 +107,24 @@ export class Connection {
       encode(method.input, request),
       this.#metadata(requestId),
     );
-    // Cancelling emits an error, possibly after the loop below has stopped listening.
-    call.on("error", () => undefined);
+    // Read eagerly, or old messages would wait in the transport for a slow reader.
+    const latest = new LatestValue<MessageShape<O>>();
+    const fail = (code: status, details: string): void =>
+      latest.fail(new SendableCallError({ code, details, metadata: new Metadata() }));
+    const firstMessage = setTimeout(
+      () => fail(status.DEADLINE_EXCEEDED, `No message came within ${timeoutMs} ms.`),
+      Math.min(timeoutMs, LONGEST_TIMER_MS),
+    );
+    call.on("data", (message: MessageShape<O>) => {
+      clearTimeout(firstMessage);
+      latest.put(message);
+    });
+    call.on("error", (error: ServiceError) => latest.fail(new SendableCallError(error)));
+    // After an error this changes nothing. Our streams have no other end, but a proxy's may.
+    call.on("status", () => fail(status.UNAVAILABLE, "The stream was closed."));
     const stopListening = cancelOnAbort(call, signal);
-    const firstMessage = setTimeout(() => {
-      const details = `No message came within ${timeoutMs} ms.`;
-      call.emit("error", { code: status.DEADLINE_EXCEEDED, details, metadata: new Metadata() });
-    }, timeoutMs);
     try {
-      for await (const message of call) {
-        clearTimeout(firstMessage);
-        yield message;
-      }
-    } catch (error) {
-      throw new SendableCallError(error as ServiceError);
+      for (;;) yield await latest.take();
     } finally {
       clearTimeout(firstMessage);
       stopListening();

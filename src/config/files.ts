@@ -49,7 +49,12 @@ function encodingOf([first, second]: Buffer): string {
   return "utf-8";
 }
 
+/** Whether a setting or flag is about a secret, or a file that holds one. */
+export function namesSecret(name: string): boolean {
+  return /key|token/.test(name);
+}
+
 /** A secret pasted where its file's path belongs must not be echoed, so such a path is shown only if it exists. */
 function showPath(name: string, path: string): string {
-  return /key|token/.test(name) && !existsSync(path) ? "the file that it names" : quote(path, 500);
+  return namesSecret(name) && !existsSync(path) ? "the file that it names" : quote(path, 500);
 }

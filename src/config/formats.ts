@@ -35,7 +35,7 @@ export function text(expected: string, isValid: (value: string) => boolean = () 
   };
 }
 
-/** Text where empty means "not set", so that the environment can take back a value of the file. */
+/** Text where empty means "not set". */
 export function optionalText(expected: string, isValid?: (value: string) => boolean): Format<string> {
   return text(expected, (value) => value === "" || isValid === undefined || isValid(value));
 }

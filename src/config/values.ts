@@ -4,7 +4,7 @@ import { parse, TomlError } from "smol-toml";
 import { messageOf } from "../core/errors.js";
 import { quote } from "../core/text.js";
 import { SettingsError } from "./errors.js";
-import { readText } from "./files.js";
+import { namesSecret, readText } from "./files.js";
 import { path as pathFormat } from "./formats.js";
 import { SCHEMA, SETTINGS, type SettingEntry, type Values } from "./schema.js";
 
@@ -39,18 +39,39 @@ export function loadValues(file: string | undefined, env: Environment): Values {
       [key]: { format: name, default: value, env: envName, sensitive: secret },
     };
   }
-  // An empty variable is how Compose and Kubernetes templates leave one out.
-  const alias = env.WITHDRAWAL_DESTINATION?.trim() || undefined;
-  const destination =
-    env.SENDABLE_MAX_WITHDRAWABLE_DESTINATION || (alias ?? env.SENDABLE_MAX_WITHDRAWABLE_DESTINATION);
-  const config = convict<Table>(schema, {
-    env: { ...env, SENDABLE_MAX_WITHDRAWABLE_DESTINATION: destination },
-    args: [],
-  });
+  const overrides = overridesIn(env);
+  dropOverriddenTwins(table, overrides);
+  const config = convict<Table>(schema, { env: overrides, args: [] });
   try {
     return config.load(table).validate({ allowed: "strict" }).getProperties() as Values;
   } catch (error) {
     throw new SettingsError(messageOf(error));
+  }
+}
+
+/**
+ * Templates set a variable that has no value to the empty string. That must not erase a token or a
+ * destination given in the file, so it counts as not set. Only for `http.listen` does it mean "off".
+ */
+function overridesIn(env: Environment): Record<string, string> {
+  const overrides: Record<string, string> = {};
+  for (const { name, envName, format } of SETTINGS) {
+    const texts = [
+      env[envName],
+      name === "max_withdrawable.destination" ? env.WITHDRAWAL_DESTINATION : undefined,
+    ];
+    const emptyIsUnset = name !== "http.listen" && format.accepts(format.fromText(""));
+    const text = texts.find((each) => each !== undefined && !(emptyIsUnset && each.trim() === ""));
+    if (text !== undefined) overrides[envName] = text;
+  }
+  return overrides;
+}
+
+/** A secret can be given itself or as a file. Either one in the environment overrides both in the file. */
+function dropOverriddenTwins(table: Table, overrides: Environment): void {
+  for (const { section, key, envName } of SETTINGS) {
+    const twin = key.endsWith("_file") ? key.slice(0, -"_file".length) : `${key}_file`;
+    if (envName in overrides) delete (table[section] as Table | undefined)?.[twin];
   }
 }
 
@@ -100,7 +121,7 @@ function* faultsInSection(section: string, keys: object): Iterable<string> {
 }
 
 function shownValue(entry: SettingEntry, value: unknown): string {
-  if (entry.secret) return "";
+  if (entry.secret || namesSecret(entry.key)) return "";
   return `, not ${typeof value === "number" ? value : JSON.stringify(value).slice(0, 200)}`;
 }
 

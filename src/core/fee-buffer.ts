@@ -34,7 +34,10 @@ export function estimateWithFeeBuffer(
   });
 
   if (limitMsat === 0n && limitedBy === "HTLC_MINIMUM") {
-    return nothing(limitedBy, "every channel holds less than the smallest payment that it accepts");
+    return nothing(
+      limitedBy,
+      `no channel can carry its smallest payment, which is at least ${formatMsat(minimumMsat)}`,
+    );
   }
   if (amountMsat <= 0n) {
     const cause = limitedBy === "BALANCE" ? "DUST" : limitedBy;
@@ -58,12 +61,18 @@ export function estimateWithFeeBuffer(
   };
 }
 
-/** The lowest minimum among the channels that can carry something; 0 if none can. */
+/** The lowest minimum among the channels that can carry something, or else among those held back by it. */
 function smallestPaymentMsat(channels: readonly Channel[]): bigint {
-  const minimumsMsat = channels
-    .filter((channel) => sendableMsat(channel) > 0n)
-    .map((channel) => max(channel.nextOutboundHtlcMinimumMsat, 1n));
+  const carrying = channels.filter((channel) => sendableMsat(channel) > 0n);
+  const minimumsMsat = (carrying.length > 0 ? carrying : channels.filter(isUnderMinimum)).map((channel) =>
+    max(channel.nextOutboundHtlcMinimumMsat, 1n),
+  );
   return minimumsMsat.length === 0 ? 0n : minimumsMsat.reduce(min);
+}
+
+/** A limit of 0 is no matter of minimums: the channel is empty, overdrawn or out of HTLC slots. */
+function isUnderMinimum(channel: Channel): boolean {
+  return channel.nextOutboundHtlcLimitMsat > 0n && sendableMsat(channel) === 0n;
 }
 
 /** Names what decides how much may leave our channels, fees included. */
@@ -80,9 +89,7 @@ export function describeSpend(
   if (balanceMsat - limitMsat < MSAT_PER_SAT)
     return { limitedBy: "BALANCE", source: `the balance of ${spend}` };
 
-  const underMinimumMsat = sum(channels, (channel) =>
-    sendableMsat(channel) === 0n ? channel.nextOutboundHtlcLimitMsat : 0n,
-  );
+  const underMinimumMsat = sum(channels.filter(isUnderMinimum), (channel) => channel.outboundCapacityMsat);
   return {
     limitedBy: underMinimumMsat * 2n > balanceMsat - limitMsat ? "HTLC_MINIMUM" : "HTLC_LIMIT",
     source: `the ${spend} that the channels allow out of ${formatMsat(balanceMsat)}`,

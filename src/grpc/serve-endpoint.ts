@@ -6,7 +6,7 @@ import {
   type ServerWritableStream,
   type sendUnaryData,
 } from "@grpc/grpc-js";
-import { Call, callerLeft } from "../api/calls.js";
+import { Call, type CallKind, callerLeft } from "../api/call.js";
 import type { Api, Endpoint, Reply } from "../api/endpoints.js";
 import { bearerToken } from "../api/tokens.js";
 import { SendableError } from "../core/errors.js";
@@ -33,8 +33,8 @@ export function serveEndpoint(server: Server, endpoint: Endpoint, api: Api): voi
   }
 }
 
-export function beginCall({ metadata }: Incoming, method: string, isStream: boolean): Call {
-  return new Call({ method, isStream, requestId: metadata.get(REQUEST_ID_HEADER)[0]?.toString() });
+export function beginCall({ metadata }: Incoming, method: string, kind: CallKind): Call {
+  return new Call({ method, kind, requestId: metadata.get(REQUEST_ID_HEADER)[0]?.toString() });
 }
 
 export function authenticate({ metadata }: Incoming, { tokens }: Api): void {
@@ -54,7 +54,7 @@ async function serveUnary(
   { method, handle }: Endpoint & { isStream: false },
   api: Api,
 ): Promise<void> {
-  const call = beginCall(unary, method.name, false);
+  const call = beginCall(unary, method.name, "unary");
   // grpc-js emits this after every call, answered or not.
   const onCancelled = (): void => call.abort(whyCancelled(unary));
   unary.on("cancelled", onCancelled);
@@ -78,7 +78,7 @@ async function serveStream(
   { method, handle }: Endpoint & { isStream: true },
   api: Api,
 ): Promise<void> {
-  const call = beginCall(stream, method.name, true);
+  const call = beginCall(stream, method.name, "stream");
   stream.once("cancelled", () => call.abort(whyCancelled(stream)));
   try {
     authenticate(stream, api);

@@ -6,7 +6,6 @@ import { formatAddress } from "../config/address.js";
 import type { ServerTls } from "../config/credentials.js";
 import type { Listener } from "../config/settings.js";
 import type { Readiness } from "../service/readiness.js";
-import { within } from "../service/waiting.js";
 import { serveEndpoint } from "./serve-endpoint.js";
 import { addHealth, addReflection } from "./standard-services.js";
 
@@ -15,23 +14,15 @@ export interface GrpcOptions {
   readonly api: Api;
   readonly readiness: Readiness;
   readonly logger: Logger;
-  /** The most calls and streams that the service admits. */
-  readonly capacity: number;
 }
 
-export async function listenGrpc({
-  listener,
-  api,
-  readiness,
-  logger,
-  capacity,
-}: GrpcOptions): Promise<Listening> {
+export async function listenGrpc({ listener, api, readiness, logger }: GrpcOptions): Promise<Listening> {
   // grpc-js would print plain lines between our JSON ones.
   setLogger({ error: (...parts: unknown[]) => logger.debug({ detail: parts.join(" ") }, "grpc-js") });
   const server = new Server({
     "grpc.max_receive_message_length": MAX_REQUEST_BYTES,
     // Above our own limits, so that a caller past them hears OVERLOADED instead of queueing unseen.
-    "grpc.max_concurrent_streams": 2 * capacity + 100,
+    "grpc.max_concurrent_streams": 2 * api.calls.capacity,
     // Frees the streams of a caller that vanished without closing its connection.
     "grpc.keepalive_time_ms": 60_000,
     "grpc.enable_channelz": 0,
@@ -43,10 +34,8 @@ export async function listenGrpc({
   const bind = promisify(server.bindAsync.bind(server));
   return {
     port: await bind(formatAddress(listener.address), credentialsOf(listener.tls)),
-    async close(graceMs): Promise<void> {
-      await within(new Promise((resolve) => server.tryShutdown(resolve)), graceMs);
-      server.forceShutdown();
-    },
+    close: () => new Promise((resolve) => server.tryShutdown(() => resolve())),
+    destroy: () => server.forceShutdown(),
   };
 }
 

@@ -22,7 +22,7 @@ export function addHealth(server: Server, api: Api, readiness: Readiness): void 
   };
   update(readiness.isReady);
   readiness.onChange(update);
-  health.addToServer(guardingStreams(server, api, { needsToken: false }));
+  health.addToServer(guardingStreams(server, api, "health"));
 }
 
 export function addReflection(server: Server, api: Api): void {
@@ -38,20 +38,20 @@ export function addReflection(server: Server, api: Api): void {
   );
   new ReflectionService({
     all: { format: "Protocol Buffer 3 DescriptorProto", type: {}, fileDescriptorProtos },
-  }).addToServer(guardingStreams(server, api, { needsToken: true }));
+  }).addToServer(guardingStreams(server, api, "reflection"));
 }
 
 /** Puts a library's streams under our token, our limit and our shutdown. Reflection is all streams. */
 function guardingStreams(
   server: Server,
   api: Api,
-  { needsToken }: { needsToken: boolean },
+  kind: "health" | "reflection",
 ): Pick<Server, "addService"> {
   function guard(method: string, handler: (stream: Stream) => void): (stream: Stream) => void {
     return (stream) => {
-      const call = beginCall(stream, method, true);
+      const call = beginCall(stream, method, kind);
       try {
-        if (needsToken) authenticate(stream, api);
+        if (kind !== "health") authenticate(stream, api);
         api.calls.admit(call);
       } catch (error) {
         stream.emit("error", toStatus(api.calls.fail(call, error), call.requestId));

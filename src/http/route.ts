@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Call } from "../api/calls.js";
+import type { Call } from "../api/call.js";
 
 /** A route that needs the token. It fails by throwing a `SendableError`. */
 export interface Route {

@@ -3,11 +3,10 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { createServer as createTlsServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import type { Logger } from "pino";
-import { Call, callerLeft } from "../api/calls.js";
+import { Call, callerLeft } from "../api/call.js";
 import type { Api, Listening } from "../api/endpoints.js";
 import type { Listener } from "../config/settings.js";
 import { REQUEST_ID_HEADER } from "../grpc/wire.js";
-import { within } from "../service/waiting.js";
 import { authenticate, hasForeignHost } from "./access.js";
 import type { Probe } from "./probes.js";
 import { sendFailure, sendRefusal } from "./responses.js";
@@ -50,10 +49,8 @@ export async function listenHttp(options: HttpOptions): Promise<Listening> {
 
   return {
     port: (server.address() as AddressInfo).port,
-    async close(graceMs): Promise<void> {
-      await within(new Promise((resolve) => server.close(resolve)), graceMs);
-      server.closeAllConnections();
-    },
+    close: () => new Promise((resolve) => server.close(() => resolve())),
+    destroy: () => server.closeAllConnections(),
   };
 }
 
@@ -89,7 +86,7 @@ async function serveRoute(
 ): Promise<void> {
   const call = new Call({
     method: `${route.verb} ${route.path}`,
-    isStream: route.isStream === true,
+    kind: route.isStream ? "stream" : "unary",
     requestId: request.headers[REQUEST_ID_HEADER]?.toString(),
   });
   response.setHeader(REQUEST_ID_HEADER, call.requestId);

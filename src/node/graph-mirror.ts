@@ -15,6 +15,7 @@ const LAST_COUNT_MS = 60_000;
 const LAST_COUNT_WHILE_EMPTY_MS = 4000;
 /** A count that has moved by more than this share means a node that is still syncing its gossip. */
 const DRIFT = 0.05;
+const LAST_CHANGED_COUNT = 16;
 
 export interface GraphSnapshot {
   /** The same object for as long as its content is the same. */
@@ -49,6 +50,7 @@ export class GraphMirror {
   #served: Waiter[] = [];
   #waiting: Waiter[] = [];
   #wake: (() => void) | undefined;
+  #lastChanged: readonly bigint[] = [];
   #countEveryMs = FIRST_COUNT_MS;
 
   constructor(options: GraphMirrorOptions) {
@@ -82,6 +84,11 @@ export class GraphMirror {
     });
   }
 
+  /** The channels that `recheck` last found changed. One that went down is the likeliest to be back. */
+  lastChanged(): readonly bigint[] {
+    return this.#lastChanged;
+  }
+
   /** Reads these channels again and patches the graph. True if any differs from what `searched` holds. */
   async recheck(searched: Graph, shortChannelIds: Iterable<bigint>, signal?: AbortSignal): Promise<boolean> {
     const fresh = new Map<bigint, GraphChannel | undefined>();
@@ -96,6 +103,7 @@ export class GraphMirror {
       const changes = snapshot.graph === searched ? stale : changesTo(snapshot.graph, fresh);
       if (changes.size > 0) this.#snapshot = { ...snapshot, graph: patchGraph(snapshot.graph, changes) };
     }
+    this.#lastChanged = [...new Set([...stale.keys(), ...this.#lastChanged])].slice(0, LAST_CHANGED_COUNT);
     return stale.size > 0;
   }
 

@@ -7,6 +7,8 @@ export class Readiness {
   readonly #listeners: ((isReady: boolean, cause?: unknown) => void)[] = [];
   readonly #stop = new AbortController();
   #isReady: boolean | undefined;
+  #readsBegun = 0;
+  #newestEnded = 0;
   #lastReadAtMs = Number.NEGATIVE_INFINITY;
 
   get isReady(): boolean {
@@ -18,15 +20,19 @@ export class Readiness {
   }
 
   /** Notes how a read of the node ends, and passes its outcome on. */
-  async observe<T>(read: Promise<T>): Promise<T> {
-    try {
-      const result = await read;
-      this.#set(true);
-      return result;
-    } catch (error) {
-      this.#set(false, error);
-      throw error;
-    }
+  observe<T>(read: Promise<T>): Promise<T> {
+    const turn = ++this.#readsBegun;
+    const note = (isReady: boolean, cause?: unknown): void => {
+      // A read that times out late says nothing against a newer one that was answered.
+      if (turn < this.#newestEnded) return;
+      this.#newestEnded = turn;
+      this.#set(isReady, cause);
+    };
+    read.then(
+      () => note(true),
+      (error: unknown) => note(false, error),
+    );
+    return read;
   }
 
   /** Resolves after the first probe, and goes on probing until `stop`. */

@@ -1,6 +1,8 @@
 import { channelsThatCount } from "../core/channel.js";
+import type { Payee } from "../core/destination.js";
 import { SendableError } from "../core/errors.js";
-import type { FeePolicy, Strategy } from "../core/estimate.js";
+import type { FeePolicy, Limit, Strategy } from "../core/estimate.js";
+import { type Graph, unusableChannelsInto } from "../core/routing/graph.js";
 import type { ParsedDestination } from "../destination/parse.js";
 import type { DestinationResolver, ResolvedDestination } from "../destination/resolver.js";
 import type { GraphMirror } from "../node/graph-mirror.js";
@@ -12,10 +14,14 @@ import type { Snapshot } from "./snapshot.js";
 /** Each round mends the channels that it found outdated, so only a graph in turmoil uses them all. */
 const MAX_ROUNDS = 10;
 
+/** Where one of these binds, a channel that is off the routes and has come back would raise the amount. */
+const ROUTE_LIMITS: ReadonlySet<Limit> = new Set(["NO_ROUTE", "ROUTE_CAPACITY", "FEE_CAP", "HTLC_MINIMUM"]);
+const MAX_CLOSED_WAYS_IN = 16;
+
 export interface RouteEstimatorParts {
   readonly node: Pick<NodeClient, "nodeAcceptsParts">;
   readonly resolver: Pick<DestinationResolver, "resolve">;
-  readonly mirror: Pick<GraphMirror, "current" | "recheck">;
+  readonly mirror: Pick<GraphMirror, "current" | "recheck" | "lastChanged">;
   readonly search: Search;
   readonly lspNodeIds: readonly string[];
   readonly feePolicy: FeePolicy;
@@ -61,10 +67,16 @@ export class RouteEstimator {
     for (let round = 0; round < MAX_ROUNDS; round++) {
       const mirrored = mirror.current();
       if (mirrored === undefined) {
-        throw new SendableError("GRAPH_NOT_READY", "The network graph is still loading. Ask again shortly.");
+        throw new SendableError(
+          "GRAPH_NOT_READY",
+          "The network graph is still loading. Ask again shortly; if it lasts, the log says what holds it up.",
+        );
       }
       const { estimate, shortChannelIds } = await search({ ...query, graph: mirrored.graph }, signal);
-      if (await mirror.recheck(mirrored.graph, shortChannelIds, signal)) continue;
+      const mayHelp = ROUTE_LIMITS.has(estimate.limitedBy)
+        ? [...mirror.lastChanged(), ...closedWaysIn(mirrored.graph, destination.payee)]
+        : [];
+      if (await mirror.recheck(mirrored.graph, [...shortChannelIds, ...mayHelp], signal)) continue;
       return {
         estimate,
         observedAt: snapshot.observedAt,
@@ -75,6 +87,15 @@ export class RouteEstimator {
     }
     throw new SendableError("GRAPH_NOT_READY", "The channels on the way keep changing. Ask again shortly.");
   }
+}
+
+/** The payee's newest channels that were down when the graph was loaded, as all are while it is offline. */
+function closedWaysIn(graph: Graph, payee: Payee): bigint[] {
+  const ends = payee.kind === "known" ? [payee] : payee.entries;
+  return ends
+    .flatMap((end) => ("nodeId" in end ? unusableChannelsInto(graph, end.nodeId) : [end.shortChannelId]))
+    .sort((a, b) => Number(b - a))
+    .slice(0, MAX_CLOSED_WAYS_IN);
 }
 
 /** The channels that count, or an error that says why there is none. */

@@ -28,9 +28,18 @@ export class SearchPool {
     return this.#queue.length;
   }
 
-  readonly search: Search = async (query, signal) => {
+  readonly search: Search = (query, signal) => this.#run(query, signal, false);
+
+  /** Goes to the head of the queue, even a full one. The caller must keep such searches few. */
+  readonly searchFirst: Search = (query, signal) => this.#run(query, signal, true);
+
+  async #run(
+    query: SearchQuery,
+    signal: AbortSignal | undefined,
+    goesFirst: boolean,
+  ): Promise<RouteEstimate> {
     signal?.throwIfAborted();
-    const thread = this.#idle.pop() ?? (await this.#waitForThread(signal));
+    const thread = this.#idle.pop() ?? (await this.#waitForThread(signal, goesFirst));
     let tooLong: SendableError | undefined;
     const interrupt = (): void => thread.interrupt();
     const timer = setTimeout(() => {
@@ -55,15 +64,15 @@ export class SearchPool {
       if (next) next(thread);
       else this.#idle.push(thread);
     }
-  };
+  }
 
   async close(): Promise<void> {
     this.#closed = true;
     await Promise.all(this.#threads.map((thread) => thread.close()));
   }
 
-  #waitForThread(signal: AbortSignal | undefined): Promise<SearchThread> {
-    if (this.#queue.length >= this.#maxQueued) {
+  #waitForThread(signal: AbortSignal | undefined, goesFirst: boolean): Promise<SearchThread> {
+    if (!goesFirst && this.#queue.length >= this.#maxQueued) {
       throw new SendableError(
         "OVERLOADED",
         `${this.#maxQueued} searches are already waiting. Ask again shortly, or raise limits.search_workers.`,
@@ -79,7 +88,8 @@ export class SearchPool {
         resolve(thread);
       };
       signal?.addEventListener("abort", leave, { once: true });
-      this.#queue.push(take);
+      if (goesFirst) this.#queue.unshift(take);
+      else this.#queue.push(take);
     });
   }
 }

@@ -11,7 +11,7 @@ import { within } from "./waiting.js";
 const LOOKUP_WAIT_MS = 300;
 /** While a look-up is renewed, one that was still good this recently stands in for it. */
 const LOOKUP_GRACE_MS = 60_000;
-const SEARCH_WAIT_MS = 500;
+export const SEARCH_WAIT_MS = 500;
 
 /** Faults that asking again will not mend. Any other is passing, and gets the fee buffer. */
 const UNPAYABLE: ReadonlySet<ErrorReason> = new Set([

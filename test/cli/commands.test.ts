@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { createNodeCertificate } from "../support/certificates.js";
@@ -124,6 +125,24 @@ test("serve starts while the node is down, stays alive, and logs no key", async 
       .split("\n")
       .map((line) => JSON.parse(line).msg),
   ).toContain("the node cannot be read");
+});
+
+test("a connection that never speaks does not keep the service from exiting", async () => {
+  const { certPem, keyPem } = await createNodeCertificate();
+  const { crt, key } = scratchFiles({ crt: certPem, key: keyPem });
+  const tls = { SENDABLE_GRPC_TLS_CERT_FILE: crt, SENDABLE_GRPC_TLS_KEY_FILE: key };
+  const { child, output, ended } = start(["serve"], { ...ANY_PORT, ...(await absentNode()), ...tls });
+  const [, ...ports] = await appears(() => output.stderr, /"grpc":".+?:(\d+)","http":".+?:(\d+)"/);
+  await Promise.all(
+    ports.map((port) =>
+      once(
+        connect(port, "127.0.0.1").on("error", () => {}),
+        "connect",
+      ),
+    ),
+  );
+  child.kill("SIGTERM");
+  expect((await ended).code).toBe(0);
 });
 
 test("the sandbox prints its answer and the grpcurl line, and exits 0 on SIGTERM", async () => {

@@ -52,6 +52,18 @@ describe("values", () => {
     });
   });
 
+  test("in the file are not erased by an empty variable, and yield to a secret's other form", () => {
+    const file = `[auth]\ntokens_file = "tokens"\n[node]\nlsp_node_ids = ["${LSP}"]`;
+    const files = { tokens: "from-file" };
+    const empty = {
+      SENDABLE_AUTH_TOKENS_FILE: "",
+      SENDABLE_AUTH_TOKENS: "",
+      SENDABLE_NODE_LSP_NODE_IDS: " ",
+    };
+    expect(settingsOf(file, empty, files)).toMatchObject({ tokens: ["from-file"], lspNodeIds: [LSP] });
+    expect(settingsOf(file, { SENDABLE_AUTH_TOKENS: "from-env" }, files).tokens).toEqual(["from-env"]);
+  });
+
   const toml = `[node]\r\nlsp_node_ids = ["${LSP.toUpperCase()}"] # café\r\ntimeout_ms = 750\r\n`;
   test.each([
     ["UTF-8 with a BOM", Buffer.from(`\ufeff${toml}`)],
@@ -197,6 +209,7 @@ describe("access", () => {
     ['[auth]\ntokens = "hunter2"', {}],
     ['[auth]\ntokens = ["hunter2 x"]', {}],
     ['[auth]\ntoken = "hunter2"', {}],
+    ['[auth]\ntokens_file = ["hunter2"]', {}],
     ['[auth]\ntokens_file = "tokens"', {}],
     ["", { SENDABLE_NODE_API_KEY: "hunter2" }],
     ["", { SENDABLE_AUTH_TOKENS: "hunter2 x" }],

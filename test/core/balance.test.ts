@@ -63,6 +63,14 @@ describe("the balance", () => {
     expect(balanceOf(small, ownChannel(100_000_000n)).maxWithdrawableSat).toBe(99_000n);
   });
 
+  test("names the minimum even where the balance is above it", () => {
+    const channel = ownChannel(500_000n, {
+      nextOutboundHtlcMinimumMsat: 1_000_000n,
+      outboundCapacityMsat: 1_200_000n,
+    });
+    expect(balanceOf(channel).estimate).toMatchObject({ limitedBy: "HTLC_MINIMUM", minimumMsat: 1_000_000n });
+  });
+
   test("offers nothing when the buffer takes the amount under the minimum", () => {
     const balance = balanceOf(ownChannel(1_005_000n, { nextOutboundHtlcMinimumMsat: 1_000_000n }));
     expect(balance.estimate).toMatchObject({

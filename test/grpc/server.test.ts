@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { Client, credentials, status } from "@grpc/grpc-js";
 import { service as health } from "grpc-health-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -20,7 +21,9 @@ function stockClient(address) {
         resolve(error ?? reply),
       ),
     );
-  return { client, call, health: async (service) => (await call(health.Check, { service })).status };
+  const { path, requestSerialize, responseDeserialize } = health.Watch;
+  const watchHealth = () => client.makeServerStreamRequest(path, requestSerialize, responseDeserialize, {});
+  return { call, watchHealth, health: async (service) => (await call(health.Check, { service })).status };
 }
 
 describe("answers", () => {
@@ -64,6 +67,20 @@ describe("answers", () => {
     expect((await ask()).amountMsat).toBe(98_039_216n);
     node.graph = [];
     expect(await ask()).toMatchObject({ amountMsat: 0n, limitedBy: Limit.NO_ROUTE });
+    node.graph = [lastHop(100)];
+    expect((await ask()).amountMsat).toBe(99_989_002n);
+  });
+
+  test("find a payee that was offline while the graph was loaded", async () => {
+    const hop = lastHop(100);
+    const down = { ...hop.oneToTwo, enabled: false };
+    const node = Object.assign(new StubNode(), { graph: [{ ...hop, oneToTwo: down, twoToOne: down }] });
+    const { client, graphReady } = await serveStub({}, node);
+    await graphReady();
+    const ask = async () => (await client.estimateMaxSendable({ destination: PAYEE })).estimate.amountSat;
+    expect(await ask()).toBe(0n);
+    node.graph = [hop];
+    expect(await ask()).toBe(99_989n);
   });
 
   test("never come from a read that began before the request", async () => {
@@ -176,7 +193,16 @@ describe("limits", () => {
   });
 
   test("refuse streams past the most, and free a stream's place when it ends", async () => {
-    const { client, metric, node } = await serveStub({ env: { SENDABLE_LIMITS_MAX_STREAMS: "1" } });
+    const { client, metric, node, grpcAddress } = await serveStub({
+      env: { SENDABLE_LIMITS_MAX_STREAMS: "1" },
+    });
+    // Health streams need no token, and take no place from these.
+    await once(
+      stockClient(grpcAddress)
+        .watchHealth()
+        .on("error", () => {}),
+      "data",
+    );
     const first = client.watchBalance();
     await first.next();
     await expect(client.watchBalance().next()).rejects.toMatchObject({ reason: "OVERLOADED" });
@@ -201,8 +227,9 @@ describe("limits", () => {
     await expect(client.watchBalance({ timeoutMs: 200 }).next()).rejects.toMatchObject({
       reason: "DEADLINE_EXCEEDED",
     });
-    release();
     await eventually(async () => expect(await metric("sendable_calls_in_flight")).toBe(0));
+    release();
+    await client.getBalance();
     expect(await metric("sendable_searches_total")).toBe(0);
   });
 });
@@ -236,23 +263,33 @@ describe("the life of the service", () => {
     await expect(stream.next()).rejects.toMatchObject({ reason: "NODE_UNAVAILABLE" });
   });
 
+  test("a reader that falls behind gets the latest balance", async () => {
+    const { client, node } = await serveStub();
+    const [slow, quick] = [
+      client.watchBalance({ timeoutMs: Number.POSITIVE_INFINITY }),
+      client.watchBalance(),
+    ];
+    await slow.next();
+    for (const sat of [3000n, 2000n, 1000n]) {
+      node.channels = [ownChannel(sat * 1000n)];
+      while ((await quick.next()).value.balanceSat !== sat);
+    }
+    await client.getBalance();
+    expect((await slow.next()).value.balanceSat).toBe(1000n);
+  });
+
   test("closing ends streams and finishes calls in flight", async () => {
     const { client, node, close, metric, grpcAddress } = await serveStub();
     const stream = client.watchBalance();
     await stream.next();
-    const { path, requestSerialize, responseDeserialize } = health.Watch;
-    const healthWatch = stockClient(grpcAddress).client.makeServerStreamRequest(
-      path,
-      requestSerialize,
-      responseDeserialize,
-      {},
-    );
-    const healthEnded = healthWatch.toArray().catch((error) => error.details);
+    const healthWatch = stockClient(grpcAddress).watchHealth();
+    const healthEnded = new Promise((resolve) => healthWatch.on("error", (error) => resolve(error.details)));
+    await once(healthWatch, "data");
     const release = node.stall();
     const inFlight = client.getBalance();
     await eventually(async () =>
       expect([await metric("sendable_calls_in_flight"), await metric("sendable_streams_open")]).toEqual([
-        1, 2,
+        1, 1,
       ]),
     );
     const closed = close();

@@ -36,6 +36,18 @@ test("answers what fits in the queue, and OVERLOADED beyond it", async () => {
   expect(await outcome()).toBe(99_989_002n);
 });
 
+test("a search that goes first passes a full queue", async () => {
+  const { pool } = poolOf(1);
+  const order = [];
+  const searches = {
+    running: pool.search(query),
+    queued: pool.search(query),
+    first: pool.searchFirst(query),
+  };
+  await Promise.all(Object.entries(searches).map(([name, search]) => search.then(() => order.push(name))));
+  expect(order).toEqual(["running", "first", "queued"]);
+});
+
 test("a caller that leaves gives up its place, and its search is never run", async () => {
   const { onSearch, outcome } = poolOf(1);
   const leaver = new AbortController();

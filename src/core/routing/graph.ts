@@ -30,6 +30,17 @@ export function findEdges(graph: Graph, shortChannelId: bigint): [number, number
   return channel === undefined ? undefined : edgesOf(graph, channel);
 }
 
+/** The channels into a node that carry nothing at present. */
+export function unusableChannelsInto(graph: Graph, nodeId: string): bigint[] {
+  const node = findNode(graph, nodeId);
+  if (node === undefined) return [];
+  const ids: bigint[] = [];
+  for (let edge = graph.firstEdgeInto[node]; edge < graph.firstEdgeInto[node + 1]; edge++) {
+    if (graph.maximumMsat[edge] === 0) ids.push(graph.shortChannelIds[graph.channelOf[edge]]);
+  }
+  return ids;
+}
+
 /** The id of the node that forwards over an edge. */
 export function forwarderId(graph: Graph, edge: number): string {
   return readKey(graph.nodeKeys, graph.from[edge]);

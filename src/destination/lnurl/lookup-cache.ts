@@ -3,10 +3,17 @@ import type { LnurlLimits } from "./limits.js";
 
 type Outcome<T> = { readonly value: T } | { readonly error: SendableError };
 
+interface Entry<T> {
+  readonly outcome: Outcome<T>;
+  readonly atMs: number;
+  /** Set after a renewal that failed: the next waits until then. */
+  readonly renewAtMs?: number;
+}
+
 /** Spares recipients' servers: remembers results and failures, and shares look-ups under way. */
 export class LookupCache<T> {
   /** Least recently used first. */
-  private readonly remembered = new Map<string, { outcome: Outcome<T>; atMs: number }>();
+  private readonly remembered = new Map<string, Entry<T>>();
   private readonly underWay = new Map<string, Promise<T>>();
   private readonly load: (key: string) => Promise<T>;
   private readonly limits: LnurlLimits;
@@ -29,9 +36,17 @@ export class LookupCache<T> {
     if (ageMs < 0 || ageMs >= lifeMs) return this.lookUp(key);
     this.remembered.set(key, entry);
     if ("error" in outcome) throw outcome.error;
-    // Renewed ahead of time, so that a poller never waits. A failure is remembered for the next caller.
-    if (ageMs >= this.limits.refreshAfterMs) this.lookUp(key).catch(() => {});
+    // Renewed ahead of time, so that a poller never waits.
+    if (ageMs >= this.limits.refreshAfterMs && this.nowMs() >= (entry.renewAtMs ?? 0)) this.renew(key, entry);
     return outcome.value;
+  }
+
+  /** A refusal replaces the result. A server that is merely out of reach leaves it its remaining life. */
+  private renew(key: string, entry: Entry<T>): void {
+    this.lookUp(key).catch((error: unknown) => {
+      if (!(error instanceof SendableError && error.reason === "DESTINATION_UNREACHABLE")) return;
+      this.remembered.set(key, { ...entry, renewAtMs: this.nowMs() + this.limits.pauseAfterFailureMs });
+    });
   }
 
   private async lookUp(key: string): Promise<T> {

@@ -43,6 +43,17 @@ it("drops a result once its renewal is refused", async () => {
   await expect(cache.get("a")).rejects.toEqual(failure("DESTINATION_REJECTED", "closed"));
 });
 
+it("keeps a result for its life when the renewal finds the server down", async () => {
+  const { cache, clock, load } = setUp();
+  await cache.get("a");
+  clock.ms = LIMITS.refreshAfterMs;
+  load.mockRejectedValueOnce(new SendableError("DESTINATION_UNREACHABLE", "down"));
+  await cache.get("a");
+  await settled();
+  expect(await cache.get("a")).toBe(1);
+  expect(load).toHaveBeenCalledTimes(2);
+});
+
 it("pauses after a failure", async () => {
   const { cache, clock, load } = setUp();
   load.mockRejectedValueOnce(new SendableError("DESTINATION_UNREACHABLE", "down"));
