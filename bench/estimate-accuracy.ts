@@ -1,0 +1,108 @@
+/**
+ * How often the tight search falls short: against brute force on random small networks, and against
+ * itself with far more effort on mainnet. Prints Markdown. Usage: estimate-accuracy.ts [NETWORKS]
+ */
+import { DEFAULT_FEE_POLICY } from "../src/core/estimate.js";
+import { buildGraph } from "../src/core/routing/graph.js";
+import { toRoute } from "../src/core/routing/payment.js";
+import { buildProblem } from "../src/core/routing/problem.js";
+import { DEFAULT_EFFORT, type Effort, TightSearch } from "../src/core/routing/tight/search.js";
+import { toProblem } from "../test/support/graphs.js";
+import { bestOverall, bestSinglePath, faultIn } from "../test/support/graphs-oracle.js";
+import { randomNetwork } from "../test/support/graphs-random.js";
+import { drawTrips, WALLET_SIZES_SAT } from "./estimate/trips.js";
+import { WALLET_NODE_ID } from "./support/fake-node.js";
+import { loadMainnet } from "./support/mainnet.js";
+import { syntheticNetwork } from "./support/synthetic.js";
+
+/** The tests use the seeds below this. */
+const FIRST_SEED = 100_000;
+const NETWORKS = Number(process.argv[2] ?? 20_000);
+const TRIPS = 200;
+const GREAT_EFFORT: Effort = { listsPaths: true, maxRounds: 200, maxPasses: 200, maxCells: 10_000_000 };
+
+/** What share of the better amount each answer lacks. */
+type Shortfalls = number[];
+
+function shortfall(amountMsat: bigint, bestMsat: bigint): number {
+  return amountMsat >= bestMsat ? 0 : Number(bestMsat - amountMsat) / Number(bestMsat);
+}
+
+function printRow(name: string, shortfalls: Shortfalls, tolerance: number): void {
+  const misses = shortfalls.filter((share) => share > tolerance).length;
+  const worst = shortfalls.reduce((a, b) => Math.max(a, b), 0);
+  const allowed = tolerance === 0 ? "0 msat" : `${100 * tolerance}%`;
+  const count = shortfalls.length.toLocaleString("en-US");
+  console.log(
+    `| ${name} | ${count} | ${allowed} | ${misses} | ${worst === 0 ? 0 : `${(100 * worst).toPrecision(2)}%`} |`,
+  );
+}
+
+function smallNetworks(): void {
+  const modes = [true, false].map((listsPaths) => ({
+    listsPaths,
+    single: [] as Shortfalls,
+    split: [] as Shortfalls,
+  }));
+  for (let seed = FIRST_SEED; seed < FIRST_SEED + NETWORKS; seed++) {
+    const network = randomNetwork(seed);
+    const problem = toProblem(network);
+    const bestMsat = bestOverall(network);
+    const isSingle = bestMsat === bestSinglePath(network);
+    for (const { listsPaths, single, split } of modes) {
+      const { amountMsat, parts } = new TightSearch(problem, { ...DEFAULT_EFFORT, listsPaths }).ceiling();
+      const fault = faultIn(
+        network,
+        parts.map((part) => toRoute(problem, part)),
+      );
+      if (fault) throw new Error(`Seed ${seed} gives routes with ${fault}.`);
+      (isSingle ? single : split).push(shortfall(amountMsat, bestMsat));
+    }
+  }
+  for (const { listsPaths, single, split } of modes) {
+    const name = listsPaths ? "small" : "small, searched as a large one is";
+    printRow(`${name}; one path is best`, single, 0);
+    printRow(`${name}; a split is best`, split, 1e-4);
+  }
+}
+
+function largeNetwork(): void {
+  const network = loadMainnet() ?? syntheticNetwork();
+  const graph = buildGraph(network.channels);
+  for (const balanceSat of [...WALLET_SIZES_SAT, 20_000_000n]) {
+    const shortfalls = drawTrips(network, balanceSat, TRIPS, 9).map(
+      ({ lspNodeId, payeeNodeId, balanceMsat }) => {
+        const channel = {
+          channelId: "",
+          peerNodeId: lspNodeId,
+          isUsable: true,
+          outboundCapacityMsat: balanceMsat,
+          nextOutboundHtlcLimitMsat: balanceMsat,
+          nextOutboundHtlcMinimumMsat: 1n,
+        };
+        const problem = buildProblem({
+          graph,
+          ownNodeId: WALLET_NODE_ID,
+          channels: [channel],
+          payee: {
+            kind: "known",
+            nodeId: payeeNodeId,
+            routeHints: [],
+            acceptsParts: true,
+            finalCltvDelta: 40,
+          },
+          maxFeeBps: DEFAULT_FEE_POLICY.maxFeeBps,
+        });
+        const [usual, great] = [DEFAULT_EFFORT, GREAT_EFFORT].map((effort) =>
+          new TightSearch(problem, effort).ceiling(),
+        );
+        return shortfall(usual.amountMsat, great.amountMsat);
+      },
+    );
+    printRow(`${network.name}, ${balanceSat.toLocaleString("en-US")} sat`, shortfalls, 1e-4);
+  }
+}
+
+console.log("| networks | cases | may fall short by | misses | worst |\n|---|---:|---:|---:|---:|");
+smallNetworks();
+largeNetwork();
