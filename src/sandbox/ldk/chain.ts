@@ -11,6 +11,13 @@ import {
 /** From here up, a lock time is a date. LDK's commitment transactions use dates long past. */
 const LOCK_TIME_IS_DATE = 500_000_000;
 
+/**
+ * The position in its block of a block's first transaction. LDK draws channel aliases and intercept
+ * ids at random from the positions below this, in blocks from height 1 up, and panics if one of a
+ * node's aliases is also the short channel id of one of its channels.
+ */
+export const FIRST_POSITION = 2500;
+
 export interface Block {
   readonly height: number;
   readonly hash: string;
@@ -80,7 +87,8 @@ export class Chain {
 
   fundingOutput(shortChannelId: bigint): Output | undefined {
     const block = this.blocksWithTransactions.get(Number(shortChannelId >> 40n));
-    const transaction = block?.transactions[Number((shortChannelId >> 16n) & 0xff_ffffn)];
+    const position = Number((shortChannelId >> 16n) & 0xff_ffffn);
+    const transaction = block?.transactions[position - FIRST_POSITION];
     return transaction?.outputs[Number(shortChannelId & 0xffffn)];
   }
 

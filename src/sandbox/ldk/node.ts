@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import * as ldk from "lightningdevkit";
 import type { NodeChannel, NodeEvent, Payment } from "../types.js";
-import { type Block, type Chain, makeBlock } from "./chain.js";
+import { type Block, type Chain, FIRST_POSITION, makeBlock } from "./chain.js";
 import { userConfig } from "./config.js";
 import type { Gossip } from "./gossip.js";
 import { OnchainWallet } from "./onchain-wallet.js";
@@ -120,7 +120,7 @@ export class LdkNode {
   connectBlock({ header, height, transactions }: Block): void {
     for (const listener of [this.monitors.as_Confirm(), this.manager.as_Confirm()]) {
       const indexed = transactions.map(({ raw }, index) =>
-        ldk.TwoTuple_usizeTransactionZ.constructor_new(index, raw),
+        ldk.TwoTuple_usizeTransactionZ.constructor_new(FIRST_POSITION + index, raw),
       );
       if (indexed.length > 0) listener.transactions_confirmed(header, indexed, height);
       listener.best_block_updated(header, height);
