@@ -1,5 +1,5 @@
 // Compiles src/ into dist/. With --if-needed it first installs what is missing and skips a build
-// that is current, so that `npm start` and `npm test` work alone on a fresh clone.
+// that is current, so that `npm start`, `npm test` and `npm pack` work alone on a fresh clone.
 import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
