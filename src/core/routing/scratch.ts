@@ -3,7 +3,7 @@
  * every search would hold tens of megabytes. Use the array only within one synchronous step that
  * calls no other user of it, and assume nothing of its content.
  */
-export function scratchArray<T extends Float64Array | Int32Array>(
+export function scratchArray<T extends Float64Array | Int32Array | Uint8Array>(
   Type: new (length: number) => T,
 ): (length: number) => T {
   let array = new Type(0);
