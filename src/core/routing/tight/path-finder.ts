@@ -17,6 +17,7 @@ import {
 } from "./labels.js";
 import { FEES_ONLY, type Found, type PathRequest } from "./path-request.js";
 import { afterFee, mostUnderFeeCap } from "./rough-fees.js";
+import { findSurcharges } from "./surcharges.js";
 
 const MAX_PATHS_FOUND = 6;
 interface Pass {
@@ -34,6 +35,7 @@ const TIE_BREAK = 1e-15;
 const scratch = {
   labels: new Labels(),
   heap: new MinHeap(),
+  surcharges: scratchArray(Float64Array),
   bestKey: scratchArray(Float64Array),
   bestLabel: scratchArray(Int32Array),
   expanded: scratchArray(Int32Array),
@@ -50,6 +52,7 @@ export class PathFinder {
   effort = 0;
   readonly #problem: RoutingProblem;
   readonly #markups: Float64Array;
+  readonly #surcharges: Float64Array;
   readonly #extraEdgesFrom = new Map<number, Edge[]>();
   readonly #labels = scratch.labels;
   readonly #heap = scratch.heap;
@@ -71,6 +74,7 @@ export class PathFinder {
   constructor(problem: RoutingProblem, markups: Float64Array) {
     this.#problem = problem;
     this.#markups = markups;
+    this.#surcharges = scratch.surcharges(problem.nodeCount);
     this.#bestKey = scratch.bestKey(problem.nodeCount);
     this.#bestLabel = scratch.bestLabel(problem.nodeCount);
     this.#expanded = scratch.expanded(problem.nodeCount);
@@ -90,6 +94,9 @@ export class PathFinder {
     this.#maxArrivalKey = request.prices
       ? (request.maxPrice ?? Number.POSITIVE_INFINITY)
       : 1 / (this.#narrowestMsat - 0.5);
+    if (request.prices) {
+      this.effort += findSurcharges(this.#problem, this.#markups, request, request.prices, this.#surcharges);
+    } else this.#surcharges.fill(0);
     // Any path under the price is progress, but the widest path has to be the widest.
     for (const pass of request.prices ? [BLIND, GREEDY, CAREFUL] : [BLIND, CAREFUL]) {
       this.#pass = pass;
@@ -182,6 +189,7 @@ export class PathFinder {
     const bestKey = this.#bestKey;
     const narrowestMsat = this.#narrowestMsat;
     const markups = this.#markups;
+    const surcharges = this.#surcharges;
     const maxKey = this.#maxKey;
     const keepsRivals = this.#pass.labelsPerNode > 1;
     const { payee } = this.#problem;
@@ -192,7 +200,7 @@ export class PathFinder {
     for (let back = firstEdgeInto[node]; back < end; back++) {
       const to = from[back];
       // Most edges would not help even if they were free, which is known without reading their terms.
-      const keyIfFree = keyPerMarkup * markups[to];
+      const keyIfFree = keyPerMarkup * markups[to] + surcharges[to];
       if ((keyIfFree >= maxKey || (keyIfFree >= bestKey[to] && !keepsRivals)) && to !== payee) continue;
       const id = opposite[back];
       if (maximumMsat[id] < narrowestMsat) continue;
@@ -235,8 +243,8 @@ export class PathFinder {
     const hops = before[parent + HOPS] + 1;
     const cltv = before[parent + CLTV] + cltvDelta;
     const price = before[parent + PRICE] * (1 + feePpm * 1e-6 + baseFeeMsat / sizeMsat) + toll;
-    const key =
-      (this.#seeksWidth ? markup / mostMsat : markup * price) * (1 + TIE_BREAK * (cltv + 40 * hops));
+    const leastKey = this.#seeksWidth ? markup / mostMsat : markup * price + this.#surcharges[to];
+    const key = leastKey * (1 + TIE_BREAK * (cltv + 40 * hops));
     const isBest = key < this.#bestKey[to];
     const arrives = to === problem.payee;
     const { keepsLimits, labelsPerNode } = this.#pass;
