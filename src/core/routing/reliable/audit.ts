@@ -1,8 +1,12 @@
 import { edgeAt, type RoutingProblem } from "../problem.js";
 import { wholeNetwork } from "./network.js";
 import { PathFinder } from "./path-finder.js";
-import { type Order, PaymentState } from "./payment-state.js";
+import type { Order } from "./payment-state.js";
 import { predictRoute } from "./router.js";
+import { Workspace } from "./workspace.js";
+
+/** Shared, as it is as large as the graph. Each run begins afresh. */
+const workspace = new Workspace();
 
 /**
  * Runs an order's first try on the whole graph. The router is greedy, so an edge outside the corridor can
@@ -13,9 +17,8 @@ export class Audit {
   readonly #finder: PathFinder;
 
   constructor(problem: RoutingProblem) {
-    const network = wholeNetwork(problem);
     this.#problem = problem;
-    this.#finder = new PathFinder(network, new PaymentState(network));
+    this.#finder = new PathFinder(wholeNetwork(problem), workspace);
   }
 
   findsRoute(order: Order): boolean {

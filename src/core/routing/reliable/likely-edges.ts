@@ -1,5 +1,6 @@
 import { MinHeap } from "../min-heap.js";
 import type { Edge, RoutingProblem } from "../problem.js";
+import { scratchArray } from "../scratch.js";
 import { penaltyMsat } from "./scorer.js";
 
 /** Edges taken for lying on a route that is close to the best. */
@@ -10,6 +11,13 @@ const DOORS_PER_END = 30;
 const LEAST_SHARE = 1 / 32;
 /** Under the router's own weight of 1, because a small budget drives it to cheap routes that score worse. */
 const PENALTY_WEIGHT = 0.5;
+
+const scratch = {
+  costs: scratchArray(Float64Array),
+  forwards: { cost: scratchArray(Float64Array), via: scratchArray(Int32Array) },
+  backwards: { cost: scratchArray(Float64Array), via: scratchArray(Int32Array) },
+  heap: new MinHeap(),
+};
 
 /** The shortest ways between every node and one end: `via` is each node's edge towards that end. */
 interface Tree {
@@ -106,7 +114,7 @@ function isHint(edge: Edge): boolean {
 function edgeCosts({ graph, extraEdges, gossipSelf }: RoutingProblem, amountMsat: number): Float64Array {
   const { maximumMsat, minimumMsat, capacityMsat, baseFeeMsat, feePpm } = graph;
   const edgeCount = graph.from.length;
-  const costs = new Float64Array(edgeCount + extraEdges.length).fill(Number.POSITIVE_INFINITY);
+  const costs = scratch.costs(edgeCount + extraEdges.length).fill(Number.POSITIVE_INFINITY);
   for (let id = 0; id < edgeCount; id++) {
     const mostMsat = maximumMsat[id];
     if (mostMsat < amountMsat * LEAST_SHARE || minimumMsat[id] > 2 * amountMsat) continue;
@@ -138,14 +146,15 @@ function growTree(
   problem.checkpoint();
   const { firstEdgeInto, from, opposite } = problem.graph;
   const forwards = direction === "forwards";
-  const cost = new Float64Array(problem.nodeCount).fill(Number.POSITIVE_INFINITY);
-  const via = new Int32Array(problem.nodeCount).fill(-1);
+  const cost = scratch[direction].cost(problem.nodeCount).fill(Number.POSITIVE_INFINITY);
+  const via = scratch[direction].via(problem.nodeCount).fill(-1);
   const hintsAt = new Map<number, Edge[]>();
   for (const hint of problem.extraEdges.filter(isHint)) {
     const node = forwards ? hint.from : hint.to;
     hintsAt.set(node, [...(hintsAt.get(node) ?? []), hint]);
   }
-  const heap = new MinHeap();
+  const { heap } = scratch;
+  heap.clear();
   const reach = (node: number, total: number, edge: number): void => {
     if (total >= cost[node]) return;
     cost[node] = total;

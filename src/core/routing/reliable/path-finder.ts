@@ -1,7 +1,8 @@
 import { MinHeap } from "../min-heap.js";
 import { type Hop, hopFeeMsat, type ModelNetwork } from "./network.js";
-import type { PaymentState } from "./payment-state.js";
+import { PaymentState } from "./payment-state.js";
 import { penaltyMsat } from "./scorer.js";
+import type { Workspace } from "./workspace.js";
 
 /** What changes between the path searches of one route. */
 export interface PathQuery {
@@ -43,6 +44,7 @@ export class PathFinder {
   steps = 0;
   /** Whether the last search passed over a hop because the amount was under its minimum. */
   metMinimum = false;
+  readonly state: PaymentState;
   /** By hop: taken by the paths found so far for this route. */
   readonly usedMsat: Float64Array;
   /** By node: its label's fees and penalties for each msat delivered. Infinity for none, or `SETTLED`. */
@@ -53,11 +55,12 @@ export class PathFinder {
 
   constructor(
     readonly network: ModelNetwork,
-    readonly state: PaymentState,
+    workspace: Workspace,
   ) {
-    this.usedMsat = new Float64Array(network.hopCount);
-    this.#scores = new Float64Array(network.nodeCount);
-    this.#labels = new Float64Array(network.nodeCount * LABEL_SIZE);
+    this.state = new PaymentState(network, workspace);
+    this.usedMsat = workspace.usedMsat(network.hopCount);
+    this.#scores = workspace.scores(network.nodeCount);
+    this.#labels = workspace.labels(network.nodeCount * LABEL_SIZE);
   }
 
   /** What a hop can still take in this route. */
@@ -74,6 +77,7 @@ export class PathFinder {
     if (query.firstHops.every((hop) => this.roomMsat(hop) < query.leastMsat)) return undefined;
     const { payer, payee } = this.network;
     const heap = this.#heap;
+    this.#labels.fill(0, payee * LABEL_SIZE, (payee + 1) * LABEL_SIZE);
     this.#labels[payee * LABEL_SIZE + VALUE] = query.wantedMsat;
     heap.clear();
     heap.push(0, payee);

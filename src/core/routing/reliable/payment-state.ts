@@ -1,4 +1,5 @@
 import type { Hop, ModelNetwork } from "./network.js";
+import type { Workspace } from "./workspace.js";
 
 /** How the router is told to search: two of the route parameters. */
 export interface Style {
@@ -22,7 +23,7 @@ export interface ModelPart {
   readonly feeMsat: number;
 }
 
-/** What the payer knows between two tries. The arrays are by hop. */
+/** What the payer knows between two tries, from `start` on. The arrays are by hop. */
 export class PaymentState {
   /** What has yet to arrive, and what is left of the fee budget. */
   restMsat = 0;
@@ -33,10 +34,10 @@ export class PaymentState {
   readonly provenMsat: Float64Array;
   readonly hasFailed: Uint8Array;
 
-  constructor({ hopCount }: ModelNetwork) {
-    this.heldMsat = new Float64Array(hopCount);
-    this.provenMsat = new Float64Array(hopCount);
-    this.hasFailed = new Uint8Array(hopCount);
+  constructor({ hopCount }: ModelNetwork, workspace: Workspace) {
+    this.heldMsat = workspace.heldMsat(hopCount);
+    this.provenMsat = workspace.provenMsat(hopCount);
+    this.hasFailed = workspace.hasFailed(hopCount);
   }
 
   start({ amountMsat, feeBudgetMsat }: Order): void {

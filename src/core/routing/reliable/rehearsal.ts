@@ -2,8 +2,9 @@ import type { Graph } from "../graph.js";
 import { oddsOfHolding } from "./liquidity.js";
 import type { Hop, ModelNetwork } from "./network.js";
 import { PathFinder } from "./path-finder.js";
-import { type ModelPart, type Order, PaymentState } from "./payment-state.js";
+import type { ModelPart, Order, PaymentState } from "./payment-state.js";
 import { predictRoute, total } from "./router.js";
+import { Workspace } from "./workspace.js";
 
 export interface Forecast {
   readonly successProbability: number;
@@ -36,8 +37,8 @@ export class Rehearsal {
 
   constructor(graph: Graph, corridor: ModelNetwork) {
     this.#graph = graph;
-    this.#state = new PaymentState(corridor);
-    this.#finder = new PathFinder(corridor, this.#state);
+    this.#finder = new PathFinder(corridor, new Workspace());
+    this.#state = this.#finder.state;
     this.#shownMsat = new Float64Array(corridor.hopCount);
   }
 
