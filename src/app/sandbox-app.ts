@@ -2,7 +2,6 @@ import { endpointsOf } from "../api/endpoints.js";
 import { SettingsError } from "../config/errors.js";
 import { SandboxService } from "../gen/sendable/v1/sandbox_pb.js";
 import { LdkServerClient } from "../node/ldk-server/client.js";
-import type { Sandbox } from "../sandbox/index.js";
 import { type App, type AppOptions, startApp } from "./app.js";
 
 /** The nodes share our thread, so on a busy machine a payment can hold a read up for seconds. */
@@ -12,7 +11,7 @@ const NODE_TIMEOUT_MS = 15_000;
 export async function startSandboxApp(
   options: Omit<AppOptions, "connect" | "sandboxEndpoints">,
 ): Promise<App> {
-  const sandbox = await loadSandbox();
+  const sandbox = await (await requireSandbox()).startSandbox();
   const { settings } = options;
   const app = await startApp({
     ...options,
@@ -35,10 +34,10 @@ export async function startSandboxApp(
   };
 }
 
-async function loadSandbox(): Promise<Sandbox> {
+/** Loads the sandbox's code, or says that this installation lacks it. */
+export async function requireSandbox(): Promise<typeof import("../sandbox/index.js")> {
   try {
-    const { startSandbox } = await import("../sandbox/index.js");
-    return await startSandbox();
+    return await import("../sandbox/index.js");
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "ERR_MODULE_NOT_FOUND") throw error;
     throw new SettingsError(

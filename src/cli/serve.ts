@@ -1,6 +1,7 @@
+import { setFlagsFromString } from "node:v8";
 import type { Logger } from "pino";
 import { type App, startApp } from "../app/app.js";
-import { startSandboxApp } from "../app/sandbox-app.js";
+import { requireSandbox, startSandboxApp } from "../app/sandbox-app.js";
 import { formatAddress } from "../config/address.js";
 import { SettingsError } from "../config/errors.js";
 import type { Values } from "../config/schema.js";
@@ -16,7 +17,10 @@ export async function run(args: string[]): Promise<void> {
     options: { config: { type: "string" }, sandbox: { type: "boolean", default: false } },
   });
   const values = valuesFor(flags.config);
+  if (flags.sandbox) await requireSandbox();
   const settings = resolveSettings(values);
+  // On a large machine V8 lets garbage reach four times the live heap, a hundred megabytes in a graph load.
+  setFlagsFromString("--heap-growing-percent=50");
   const logger = createLogger(settings.logLevel);
   // The handlers stay on: npm and a terminal each pass Ctrl-C along, so it arrives twice.
   const stopSignal = new Promise<string>((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
