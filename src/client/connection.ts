@@ -6,10 +6,11 @@ import {
   type MessageInitShape,
   type MessageShape,
 } from "@bufbuild/protobuf";
-import { Client, credentials, Metadata, type ServiceError, status } from "@grpc/grpc-js";
+import { Client, Metadata, type ServiceError, status } from "@grpc/grpc-js";
 import { encode, pathOf, REQUEST_ID_HEADER } from "../grpc/wire.js";
 import { LatestValue } from "../service/latest-value.js";
 import { SendableCallError } from "./errors.js";
+import { securityFor, type TlsOptions } from "./security.js";
 
 export interface ClientOptions {
   /** `host:port`, or any gRPC target. */
@@ -17,13 +18,7 @@ export interface ClientOptions {
   /** Sent as `authorization: Bearer`. */
   readonly token?: string;
   /** Turns TLS on. `{}` trusts the system's authorities; a certificate and key make it mutual. */
-  readonly tls?: {
-    readonly caPem?: string;
-    readonly certPem?: string;
-    readonly keyPem?: string;
-    /** The name to expect in the server's certificate, if it is not the address's host. */
-    readonly serverName?: string;
-  };
+  readonly tls?: TlsOptions;
   /** The deadline of each call, and of a stream's first message. 15 s unless given. */
   readonly timeoutMs?: number;
 }
@@ -50,23 +45,17 @@ export class Connection {
     if (token !== undefined && !/^[\x21-\x7e]+$/.test(token)) {
       throw new TypeError("The token must be printable ASCII without spaces or a line break.");
     }
-    const pem = (text: string | undefined): Buffer | null => (text === undefined ? null : Buffer.from(text));
-    this.#client = new Client(
-      address,
-      tls
-        ? credentials.createSsl(pem(tls.caPem), pem(tls.keyPem), pem(tls.certPem))
-        : credentials.createInsecure(),
-      {
-        // The default backs off for up to two minutes, long after a restarted service is back.
-        "grpc.max_reconnect_backoff_ms": 2000,
-        // Without pings, a stream from a host that vanished would go quiet for good.
-        "grpc.keepalive_time_ms": 30_000,
-        "grpc.keepalive_timeout_ms": 10_000,
-        // The default would send every call to the first of the replicas that a name resolves to.
-        "grpc.service_config": JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
-        ...(tls?.serverName && { "grpc.ssl_target_name_override": tls.serverName }),
-      },
-    );
+    const security = securityFor(address, tls);
+    this.#client = new Client(address, security.credentials, {
+      // The default backs off for up to two minutes, long after a restarted service is back.
+      "grpc.max_reconnect_backoff_ms": 2000,
+      // Without pings, a stream from a host that vanished would go quiet for good.
+      "grpc.keepalive_time_ms": 30_000,
+      "grpc.keepalive_timeout_ms": 10_000,
+      // The default would send every call to the first of the replicas that a name resolves to.
+      "grpc.service_config": JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
+      ...security.options,
+    });
     this.#token = token;
     this.#timeoutMs = timeoutMs;
   }
