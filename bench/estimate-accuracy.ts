@@ -1,6 +1,6 @@
 /**
  * How often the tight search falls short: against brute force on random small networks, and against
- * itself with far more effort on mainnet. Prints Markdown. Usage: estimate-accuracy.ts [NETWORKS]
+ * itself with far more effort on mainnet. Prints Markdown. Usage: npm run bench:accuracy [NETWORKS]
  */
 import { DEFAULT_FEE_POLICY } from "../src/core/estimate.js";
 import { buildGraph } from "../src/core/routing/graph.js";
@@ -15,8 +15,8 @@ import { WALLET_NODE_ID } from "./support/fake-node.js";
 import { loadMainnet } from "./support/mainnet.js";
 import { syntheticNetwork } from "./support/synthetic.js";
 
-/** The tests use the seeds below this. */
-const FIRST_SEED = 100_000;
+/** The tests and tuning use the seeds below this. */
+const FIRST_SEED = 200_000;
 const NETWORKS = Number(process.argv[2] ?? 20_000);
 const TRIPS = 200;
 const GREAT_EFFORT: Effort = { listsPaths: true, maxRounds: 200, maxPasses: 200, maxCells: 10_000_000 };
@@ -33,9 +33,7 @@ function printRow(name: string, shortfalls: Shortfalls, tolerance: number): void
   const worst = shortfalls.reduce((a, b) => Math.max(a, b), 0);
   const allowed = tolerance === 0 ? "0 msat" : `${100 * tolerance}%`;
   const count = shortfalls.length.toLocaleString("en-US");
-  console.log(
-    `| ${name} | ${count} | ${allowed} | ${misses} | ${worst === 0 ? 0 : `${(100 * worst).toPrecision(2)}%`} |`,
-  );
+  console.log(`| ${name} | ${count} | ${allowed} | ${misses} | ${Number((100 * worst).toPrecision(2))}% |`);
 }
 
 function smallNetworks(): void {

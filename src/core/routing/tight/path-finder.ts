@@ -234,7 +234,7 @@ export class PathFinder {
     const problem = this.#problem;
     const before = this.#labels.fields;
     let mostMsat = Math.min(afterFee(before[parent + MOST_MSAT], baseFeeMsat, feePpm), maximumMsat);
-    if (this.#seeksWidth) mostMsat = Math.min(mostMsat, mostUnderFeeCap(problem, baseFeeMsat, feePpm));
+    if (this.#seeksWidth) mostMsat = mostUnderFeeCap(problem, mostMsat, baseFeeMsat, feePpm);
     const sizeMsat = Math.min(mostMsat, this.#sizeMsat);
     const markup = this.#markups[to];
     if (mostMsat < this.#narrowestMsat || minimumMsat > this.#maxMinimumMsat) return;

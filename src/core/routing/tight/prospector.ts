@@ -43,6 +43,11 @@ export class Prospector {
     const widest = this.seek({ sizeMsat, narrowestMsat: Number(best.amountMsat) + 1 });
     if (!widest) return best;
     best = bestKnown();
+    // Spread over the whole amount, a base fee looks thin that is over the cap of any amount that fits.
+    for (let smallMsat = 1000; best.amountMsat === 0n && smallMsat < sizeMsat; smallMsat *= 30) {
+      this.seek({ sizeMsat: smallMsat, narrowestMsat: smallMsat, prices: FEES_ONLY });
+      best = bestKnown();
+    }
     for (
       let round = 0;
       round < MAX_WIDENINGS && best.amountMsat < Math.min(widest.mostMsat, sizeMsat);

@@ -8,9 +8,16 @@ export function afterFee(receivedMsat: number, baseFeeMsat: number, feePpm: numb
   return leftMsat <= 0 ? 0 : leftMsat - Math.floor(((leftMsat + 1) * feePpm) / (1e6 + feePpm));
 }
 
-/** An edge whose rate alone is over the fee cap is narrow, however much it could carry. */
-export function mostUnderFeeCap(problem: RoutingProblem, baseFeeMsat: number, feePpm: number): number {
+/** What is left of an edge's width once its own fee must fit the fee cap. */
+export function mostUnderFeeCap(
+  problem: RoutingProblem,
+  widthMsat: number,
+  baseFeeMsat: number,
+  feePpm: number,
+): number {
   const excessPpm = feePpm - 100 * problem.maxFeeBps;
-  if (excessPpm <= 0) return Number.POSITIVE_INFINITY;
-  return Math.floor(((Number(FEE_CAP_BASE_MSAT) + 1 - baseFeeMsat) * 1e6) / excessPpm);
+  const roomMsat = Number(FEE_CAP_BASE_MSAT) + 1 - baseFeeMsat;
+  if (widthMsat * excessPpm <= roomMsat * 1e6) return widthMsat;
+  // Under the cap's rate, a base fee that is too much for the whole width is too much for any less.
+  return excessPpm <= 0 ? 0 : Math.floor((roomMsat * 1e6) / excessPpm);
 }

@@ -11,8 +11,11 @@ export interface Share {
   readonly aboutMsat: number;
 }
 
-/** Bounds the walks over the steps that rounding cuts into fees. They take tens of steps. */
-const MAX_ROUNDING_STEPS = 256;
+/**
+ * Bounds the walks over the steps that rounding cuts into fees. They take tens of steps, and hundreds
+ * where a path's rate is just over the cap's.
+ */
+const MAX_ROUNDING_STEPS = 2048;
 
 /** The most that these paths deliver in about these shares, up to `limitMsat`; verified. */
 export function sizeParts(

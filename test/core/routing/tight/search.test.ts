@@ -95,6 +95,27 @@ describe.each([
     expect(most(hops, { acceptsParts: false })).toBe(800_000n);
   });
 
+  it("looks past a wide path whose base fee is over the fee cap", () => {
+    const ways = [...chain("a", 1, { base: 56_000 }), ...chain("b", 1, { ppm: 20_000 })];
+    expect(most([wallet(9_000_000_000), ...ways], { maxFeeBps: 0 })).toBe(2_500_049n);
+  });
+
+  it("finds a small payment where two fees pass the cap only together", () => {
+    const hops = [
+      wallet(90_000_000),
+      { from: "lsp", to: "hub", ppm: 80_000 },
+      { from: "hub", to: "payee", base: 54_000 },
+      { from: "hub", to: "payee", ppm: 90_000 },
+    ];
+    expect(most(hops)).toBe(bestSinglePath({ hops }));
+    expect(most(hops)).toBeGreaterThan(390_000n);
+  });
+
+  it("is exact where a rate is just over the cap's", () => {
+    const hops = [wallet(6_000_000_000), ...chain("a", 1, { base: 1, ppm: 50_267 })];
+    expect(most(hops)).toBe(187_265_900n);
+  });
+
   it("pays the least among routes that deliver the same", () => {
     const ways = [3000, 1000, 2000].map((base) => ({ from: "lsp", to: "hub", base }));
     const hops = [wallet(9_000_000), ...ways, { from: "hub", to: "payee", max: 1_000_000 }];
