@@ -5,10 +5,10 @@ import {
   type GetBalanceResponse,
   Strategy,
 } from "../gen/sendable/v1/balance_pb.js";
-import type { Handlers } from "../grpc/handlers.js";
 import type { BalanceService } from "../service/balance-service.js";
 import type { BalanceWatch } from "../service/balance-watch.js";
 import type { BalanceReport } from "../service/reports.js";
+import type { Handlers } from "./handlers.js";
 import { toBalanceMessage, toEstimateMessage } from "./messages.js";
 
 /** `sendable.v1.BalanceService`: maps messages to the use cases and back. */

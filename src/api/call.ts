@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { SendableError } from "../core/errors.js";
-import type { CallContext } from "../grpc/handlers.js";
+import type { CallContext } from "./handlers.js";
 
 /** A caller's own id is kept only if it is safe to put in a log and a header. */
 const REQUEST_ID = /^[\w.:/=+-]{1,128}$/;

@@ -1,6 +1,6 @@
 import type { DescMethod, DescService, Message } from "@bufbuild/protobuf";
-import type { CallContext, Handlers } from "../grpc/handlers.js";
 import type { Calls } from "./calls.js";
+import type { CallContext, Handlers } from "./handlers.js";
 import type { Tokens } from "./tokens.js";
 
 /** No request comes near this. It bounds what a caller can make us hold. */

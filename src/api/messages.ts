@@ -4,8 +4,8 @@ import { msatToSatFloor } from "../core/money.js";
 import type { Network as NetworkName } from "../core/network.js";
 import { type GetBalanceResponse, GetBalanceResponseSchema, Network } from "../gen/sendable/v1/balance_pb.js";
 import { type Estimate, EstimateSchema, Limit, Method } from "../gen/sendable/v1/estimate_pb.js";
-import { toFundsMessage } from "../grpc/funds-message.js";
 import type { BalanceReport, EstimateReport } from "../service/reports.js";
+import { toFundsMessage } from "./funds-message.js";
 
 export function toEstimateMessage(report: EstimateReport): Estimate {
   const { estimate, destinationExpiresAt, graphSyncedAt } = report;

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { toFundsMessage } from "../../src/api/funds-message.js";
 import { FIGURE_OF_KIND } from "../../src/core/funds-claim.js";
 import { ClaimKindSchema } from "../../src/gen/sendable/v1/funds_pb.js";
-import { toFundsMessage } from "../../src/grpc/funds-message.js";
 
 test("the core's kinds are the proto's, by name and in order", () => {
   const kinds = Object.keys(FIGURE_OF_KIND);
