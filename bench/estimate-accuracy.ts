@@ -13,6 +13,7 @@ import { randomNetwork } from "../test/support/graphs-random.js";
 import { drawTrips, WALLET_SIZES_SAT } from "./estimate/trips.js";
 import { WALLET_NODE_ID } from "./support/fake-node.js";
 import { loadMainnet } from "./support/mainnet.js";
+import { seededRandom } from "./support/random.js";
 import { syntheticNetwork } from "./support/synthetic.js";
 
 /** The tests and tuning use the seeds below this. */
@@ -67,37 +68,39 @@ function smallNetworks(): void {
 function largeNetwork(): void {
   const network = loadMainnet() ?? syntheticNetwork();
   const graph = buildGraph(network.channels);
-  for (const balanceSat of [...WALLET_SIZES_SAT, 20_000_000n]) {
-    const shortfalls = drawTrips(network, balanceSat, TRIPS, 9).map(
-      ({ lspNodeId, payeeNodeId, balanceMsat }) => {
-        const channel = {
-          channelId: "",
+  const random = seededRandom(9);
+  const wallets = [
+    ...[...WALLET_SIZES_SAT, 20_000_000n].map((balanceSat) => ({
+      name: `${balanceSat.toLocaleString("en-US")} sat`,
+      limitsMsat: (): bigint[] => [balanceSat * 1000n],
+    })),
+    {
+      name: "20 channels of 50,000 to 250,000 sat",
+      limitsMsat: (): bigint[] => Array.from({ length: 20 }, () => BigInt(Math.floor(5e7 + 2e8 * random()))),
+    },
+  ];
+  for (const { name, limitsMsat } of wallets) {
+    const shortfalls = drawTrips(network, 0n, TRIPS, 9).map(({ lspNodeId, payeeNodeId }) => {
+      const problem = buildProblem({
+        graph,
+        ownNodeId: WALLET_NODE_ID,
+        channels: limitsMsat().map((limitMsat, index) => ({
+          channelId: String(index),
           peerNodeId: lspNodeId,
           isUsable: true,
-          outboundCapacityMsat: balanceMsat,
-          nextOutboundHtlcLimitMsat: balanceMsat,
+          outboundCapacityMsat: limitMsat,
+          nextOutboundHtlcLimitMsat: limitMsat,
           nextOutboundHtlcMinimumMsat: 1n,
-        };
-        const problem = buildProblem({
-          graph,
-          ownNodeId: WALLET_NODE_ID,
-          channels: [channel],
-          payee: {
-            kind: "known",
-            nodeId: payeeNodeId,
-            routeHints: [],
-            acceptsParts: true,
-            finalCltvDelta: 40,
-          },
-          maxFeeBps: DEFAULT_FEE_POLICY.maxFeeBps,
-        });
-        const [usual, great] = [DEFAULT_EFFORT, GREAT_EFFORT].map((effort) =>
-          new TightSearch(problem, effort).ceiling(),
-        );
-        return shortfall(usual.amountMsat, great.amountMsat);
-      },
-    );
-    printRow(`${network.name}, ${balanceSat.toLocaleString("en-US")} sat`, shortfalls, 1e-4);
+        })),
+        payee: { kind: "known", nodeId: payeeNodeId, routeHints: [], acceptsParts: true, finalCltvDelta: 40 },
+        maxFeeBps: DEFAULT_FEE_POLICY.maxFeeBps,
+      });
+      const [usual, great] = [DEFAULT_EFFORT, GREAT_EFFORT].map((effort) =>
+        new TightSearch(problem, effort).ceiling(),
+      );
+      return shortfall(usual.amountMsat, great.amountMsat);
+    });
+    printRow(`${network.name}, ${name}`, shortfalls, 1e-4);
   }
 }
 

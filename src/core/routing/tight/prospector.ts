@@ -9,8 +9,9 @@ import { type Prices, SplitProgram } from "./split-program.js";
 /** A path must be cheaper than those in use by this share to be worth fetching: 0.1 ppm. */
 const SMALLEST_SAVING = 1e-7;
 const MAX_WIDENINGS = 16;
-/** A found path is also tried from this many of our other channels to its peer. */
-const MAX_SIBLINGS = 3;
+const MAX_SWEEP = 32;
+/** While parts are scarce, a path that is wider by this much is worth a search of its own. */
+const FINE_WIDENING = 1.02;
 
 /** Searches a graph that has too many paths to list, and puts those worth having in the pool. */
 export class Prospector {
@@ -97,24 +98,24 @@ export class Prospector {
     }
   }
 
-  /** The cheapest path, then the cheapest that is wider, up to an ample one: there are only so many parts. */
+  /** The cheapest path, then the cheapest that is wider: up to an ample one, or the widest once parts run out. */
   #sweep(prices: Prices, part: Pick<PathRequest, "sizeMsat" | "maxMinimumMsat">, ampleMsat: number): void {
     const maxPrice = prices.delivery * (1 - SMALLEST_SAVING) - prices.part / part.sizeMsat;
     let narrowestMsat = Math.max(ampleMsat / 1000, 1, prices.part / prices.delivery);
-    while (narrowestMsat <= part.sizeMsat && maxPrice > 0) {
+    for (let step = 0; step < MAX_SWEEP && narrowestMsat <= part.sizeMsat && maxPrice > 0; step++) {
       const found = this.seek({ ...part, narrowestMsat, prices, maxPrice });
       if (!found) return;
       this.#addSiblings(found);
-      if (found.mostMsat >= ampleMsat) return;
-      // No other path is cheaper, so none narrower than this could repay the part that it takes.
-      const repayingMsat = prices.part / (prices.delivery - found.price);
-      narrowestMsat = Math.max(1.5 * found.mostMsat, 3 * narrowestMsat, repayingMsat);
+      if (prices.part > 0) narrowestMsat = FINE_WIDENING * found.mostMsat;
+      else if (found.mostMsat >= ampleMsat) return;
+      else narrowestMsat = Math.max(1.5 * found.mostMsat, 3 * narrowestMsat);
     }
   }
 
   /** Our channels to one peer share their onward paths, and each would otherwise cost a search. */
   #addSiblings({ paths: [[first, ...onward]] }: Found): void {
     const siblings = this.#problem.firstHops.filter((edge) => edge.to === first.to && edge !== first);
-    for (const sibling of siblings.slice(0, MAX_SIBLINGS)) this.#pool.add([sibling, ...onward]);
+    const widest = siblings.sort((a, b) => b.maximumMsat - a.maximumMsat).slice(0, this.#problem.maxParts);
+    for (const sibling of widest) this.#pool.add([sibling, ...onward]);
   }
 }

@@ -72,6 +72,20 @@ describe.each([
     expect(most([wallet(100_000_000), ...paths])).toBe(10_095_000n);
   });
 
+  it.each([
+    ["one peer", () => "lsp"],
+    ["as many peers", (i) => `lsp${i}`],
+  ])("keeps to the ten widest of forty channels to %s", (_, peerOf) => {
+    const channels = seeds(40).map((i) => ({ from: "us", to: peerOf(i), max: 1_000_000 + i * 30_000 }));
+    const onward = [...new Set(channels.map(({ to }) => to))].map((from, ppm) => ({
+      from,
+      to: "payee",
+      ppm,
+    }));
+    expect(most([...channels, ...onward])).toBe(most([...channels.slice(-10), ...onward]));
+    expect(most([...channels, ...onward])).toBeGreaterThan(20_349_000n);
+  });
+
   it("allows 19 hops and not 20", () => {
     expect(most([wallet(1_000_000), ...chain("a", 18)])).toBe(1_000_000n);
     expect(most([wallet(1_000_000), ...chain("a", 19)])).toBe(0n);
