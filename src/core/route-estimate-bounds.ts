@@ -41,6 +41,27 @@ export function largestWithin(search: TightSearch, target: Target, bounds: Amoun
   return NO_PAYMENT;
 }
 
+/** The least that both the routes and the destination take; never above a positive `amountMsat`. */
+export function leastWithin(
+  search: TightSearch,
+  target: Target,
+  bounds: AmountBounds,
+  amountMsat: bigint,
+): bigint {
+  const routesLeastMsat = search.leastMsat();
+  const leastMsat = roundUp(max(routesLeastMsat, bounds.minimumMsat), bounds.stepMsat);
+  if (amountMsat === 0n) return leastMsat;
+  if (leastMsat >= amountMsat || leastMsat === routesLeastMsat) return min(leastMsat, amountMsat);
+
+  // The destination's least may fall between what a narrow route carries and a wide one's minimum.
+  const tries = [leastMsat, ...search.minimumsMsat.filter((minimumMsat) => minimumMsat > leastMsat)]
+    .map((triedMsat) => roundUp(triedMsat, bounds.stepMsat))
+    .filter((triedMsat) => triedMsat < amountMsat);
+  const isRoutable = (triedMsat: bigint): boolean =>
+    search.atMost(target.routedFor(triedMsat)).amountMsat === target.routedFor(triedMsat);
+  return tries.slice(0, MAX_TRIES).find(isRoutable) ?? amountMsat;
+}
+
 export function roundUp(amountMsat: bigint, stepMsat: bigint): bigint {
   return roundDown(amountMsat + stepMsat - 1n, stepMsat);
 }

@@ -22,6 +22,7 @@ export interface Outcome {
   /** What the payee receives under the strategy, and the budget beside it. */
   readonly amountMsat: bigint;
   readonly feeBudgetMsat: bigint;
+  readonly successProbability?: number;
 }
 
 type Cause = readonly [limitedBy: Limit, why: string];
@@ -29,10 +30,23 @@ type Cause = readonly [limitedBy: Limit, why: string];
 export function explainLimit(outcome: Outcome): { limitedBy: Limit; explanation: string } {
   const [limitedBy, why] = destinationCause(outcome) ?? networkCause(outcome);
   const amount = outcome.amountMsat === 0n ? "Nothing" : formatMsat(outcome.amountMsat);
-  return { limitedBy, explanation: `${amount} can be sent: ${why}.` };
+  const { successProbability: odds = 1 } = outcome;
+  const doubt = odds < 0.5 ? `; but it is unlikely to get through (${Math.round(100 * odds)}%)` : "";
+  return { limitedBy, explanation: `${amount} can be sent: ${why}${doubt}.` };
 }
 
-function destinationCause({ target, search, bounds, payment, amountMsat }: Outcome): Cause | undefined {
+function describeCap({ policy }: RouteQuery): string {
+  return `the cap of ${policy.maxFeeBps / 100}% plus ${formatMsat(FEE_CAP_BASE_MSAT)}`;
+}
+
+function destinationCause({
+  query,
+  target,
+  search,
+  bounds,
+  payment,
+  amountMsat,
+}: Outcome): Cause | undefined {
   const ceilingMsat = target.amountOf(search.ceiling().amountMsat);
   if (ceilingMsat === 0n) return undefined;
   const ceiling = `${formatMsat(ceilingMsat)} could reach it`;
@@ -48,11 +62,17 @@ function destinationCause({ target, search, bounds, payment, amountMsat }: Outco
   }
   const routableMsat = target.amountOf(payment.amountMsat);
   if (routableMsat === 0n || (routableMsat < takenMsat && takenMsat === bounds.maximumMsat)) {
-    const taken = formatMsat(takenMsat);
-    return [
-      "HTLC_MINIMUM",
-      `the ${taken} that the destination would take is under the routes' minimums, though ${ceiling}`,
-    ];
+    const taken = `the ${formatMsat(takenMsat)} that the destination would take`;
+    const routedMsat = target.routedFor(takenMsat);
+    const fitsAPath = search.paths
+      .map((path) => toCandidate(target.problem, path))
+      .some(({ leastMsat, mostMsat }) => leastMsat <= routedMsat && routedMsat <= mostMsat);
+    return fitsAPath
+      ? ["FEE_CAP", `the fees for ${taken} are above ${describeCap(query)}, though ${ceiling}`]
+      : ["HTLC_MINIMUM", `${taken} is under the routes' minimums, though ${ceiling}`];
+  }
+  if (amountMsat === 0n) {
+    return ["FEE_CAP", `the fees for ${formatMsat(routableMsat)} are above ${describeCap(query)}`];
   }
   return undefined;
 }
@@ -80,9 +100,10 @@ function networkCause(outcome: Outcome): Cause {
     ];
   }
   if (usesAllSpend(problem, ceiling)) {
-    return amountMsat === 0n
-      ? tooLittle("the fees and the buffer for the hidden hops")
-      : [spend.limitedBy, `${spend.source} less ${formatMsat(feeBudgetMsat)} for fees`];
+    if (amountMsat === 0n) return tooLittle("the fees and the buffer for the hidden hops");
+    const heldBackMsat = problem.spendMsat - amountMsat;
+    const share = heldBackMsat === feeBudgetMsat ? "" : `${formatMsat(heldBackMsat)}, of which `;
+    return [spend.limitedBy, `${spend.source} less ${share}${formatMsat(feeBudgetMsat)} for fees`];
   }
 
   const gainMsat = (payment: Payment): bigint => payment.amountMsat - ceiling.amountMsat;
@@ -92,10 +113,9 @@ function networkCause(outcome: Outcome): Cause {
   ];
   const telling = max(byFeeCapMsat, byMinimumsMsat) > min(ceiling.amountMsat / 1000n, MSAT_PER_SAT);
   if (telling && byFeeCapMsat >= byMinimumsMsat) {
-    const cap = `${query.policy.maxFeeBps / 100}% plus ${formatMsat(FEE_CAP_BASE_MSAT)}`;
     return [
       "FEE_CAP",
-      `another ${formatMsat(byFeeCapMsat)} could arrive, but for fees above the cap of ${cap}`,
+      `another ${formatMsat(byFeeCapMsat)} could arrive, but for fees above ${describeCap(query)}`,
     ];
   }
   if (ceiling.amountMsat === 0n) return causeOfNothing(problem, search.paths, spend, tooLittle);
@@ -105,8 +125,9 @@ function networkCause(outcome: Outcome): Cause {
       `another ${formatMsat(byMinimumsMsat)} could arrive, but is under the routes' minimums`,
     ];
   }
-  const routes =
-    problem.maxParts === 1 ? "the payee takes no parts, and the best route carries" : "the routes carry";
+  let routes = "the routes carry";
+  if (problem.maxParts === 1) routes = "the payee takes no parts, and the best route carries";
+  else if (ceiling.parts.length === problem.maxParts) routes = `a payment's ${problem.maxParts} parts carry`;
   return [
     "ROUTE_CAPACITY",
     `${routes} only ${formatMsat(ceiling.amountMsat + ceiling.feeMsat)} of ${spend.source}`,
@@ -150,13 +171,16 @@ function usesAllSpend(problem: RoutingProblem, payment: Payment): boolean {
   const roundingMsat = sum(paths, (path) =>
     BigInt(Math.ceil(toCandidate(problem, path).slopes[0] * path.length)),
   );
-  if (problem.spendMsat - payment.amountMsat - payment.feeMsat <= roundingMsat) return true;
+  const unspentMsat = problem.spendMsat - payment.amountMsat - payment.feeMsat;
+  if (unspentMsat <= roundingMsat) return true;
   if (paths.length === 1 && problem.firstHops.length === 1) return false;
 
   // With several parts or channels, a remainder may be too small to pay for a part of its own.
   const loads = loadsMsat(payment.parts);
   const dustMsat = paths.map(baseFeesMsat).reduce(max) + MSAT_PER_SAT;
-  return problem.firstHops.every((edge) => BigInt(edge.maximumMsat) - (loads.get(edge.id) ?? 0n) < dustMsat);
+  return problem.firstHops.every(
+    (edge) => min(unspentMsat, BigInt(edge.maximumMsat) - (loads.get(edge.id) ?? 0n)) < dustMsat,
+  );
 }
 
 function baseFeesMsat(path: Path): bigint {

@@ -35,7 +35,9 @@ export function targetsOf(query: RouteQuery): Target[] {
 }
 
 function hiddenTargets(query: RouteQuery, { entries }: HiddenPayee): Target[] {
-  const { policy } = query;
+  // A buffer that the fee cap could not spend would only be stranded, and the visible hops need their half.
+  const feeBufferBps = Math.min(query.policy.feeBufferBps, Math.floor(query.policy.maxFeeBps / 2));
+  const policy = { ...query.policy, feeBufferBps };
   const nodeIds = [...new Set(entries.flatMap((entry) => entryNodeId(query, entry) ?? []))];
   // The buffer's share of the fee cap is not for the visible hops to spend.
   const bufferBps = Math.ceil(policy.feeBufferBps * (1 + policy.maxFeeBps / 10_000));

@@ -8,7 +8,7 @@ import {
   type Strategy,
 } from "./estimate.js";
 import { max, min } from "./money.js";
-import { boundsOf, clampToBounds, largestWithin, roundUp } from "./route-estimate-bounds.js";
+import { boundsOf, clampToBounds, largestWithin, leastWithin, roundUp } from "./route-estimate-bounds.js";
 import { explainLimit } from "./route-estimate-limit.js";
 import { type Target, targetsOf } from "./route-estimate-target.js";
 import type { Graph } from "./routing/graph.js";
@@ -82,7 +82,7 @@ export function estimateToDestination(query: RouteQuery): RouteEstimate {
   return {
     estimate: {
       ...plan,
-      minimumMsat: minimumMsat(search, bounds, plan.amountMsat),
+      minimumMsat: leastWithin(search, target, bounds, plan.amountMsat),
       method: target.method,
       ...explainLimit({ query, bounds, ...reach, ...plan }),
       ceilingMsat,
@@ -150,10 +150,4 @@ function generousBudgetMsat({ policy }: RouteQuery, { problem }: Target, amountM
   const widestMsat = problem.firstHops.map((edge) => BigInt(edge.maximumMsat)).reduce(max);
   const spendMsat = problem.maxParts === 1 ? min(problem.spendMsat, widestMsat) : problem.spendMsat;
   return min(spendMsat - amountMsat, feeCapMsat(policy, amountMsat));
-}
-
-/** The larger of the routes' least and the destination's; never above a positive amount. */
-function minimumMsat(search: TightSearch, bounds: AmountBounds, amountMsat: bigint): bigint {
-  const leastMsat = roundUp(max(search.leastMsat(), bounds.minimumMsat), bounds.stepMsat);
-  return amountMsat > 0n ? min(leastMsat, amountMsat) : leastMsat;
 }

@@ -218,6 +218,32 @@ describe("hints", () => {
   });
 });
 
+describe("causes that look alike", () => {
+  it("names the spending limit where the rest of it is too little for another part", () => {
+    const hops = [wallet(100_000_000), wallet(100_000_000), last({ base: 1000 })];
+    expect(estimate(hops, { maxSpendMsat: 100_000_500 }).limitedBy).toBe("MAX_SPEND");
+  });
+
+  it("names the fee cap, not a minimum, for a fixed amount under a high base fee", () => {
+    const destination = { minimumMsat: 100_000n, maximumMsat: 100_000n };
+    const answer = estimate([wallet(100_000_000), last({ base: 60_000 })], { destination });
+    expect(answer).toMatchObject({ amountMsat: 0n, limitedBy: "FEE_CAP" });
+  });
+
+  it("names the limit on parts", () => {
+    const { amountMsat, explanation } = estimate(
+      Array.from({ length: 11 }, () => wallet(1_000_000, { to: "payee" })),
+    );
+    expect(amountMsat).toBe(10_000_000n);
+    expect(explanation).toContain("10 parts carry only 10,000 sat");
+  });
+
+  it("gives a minimum that can be sent, where the destination's falls between two routes", () => {
+    const hops = [wallet(1_000_000), last({ max: 22_000 }), last({ min: 67_000 })];
+    expect(estimate(hops, { destination: { minimumMsat: 48_000n } }).minimumMsat).toBe(67_000n);
+  });
+});
+
 describe("a hidden payee", () => {
   const hops = [
     wallet(100_000_000),
@@ -249,6 +275,20 @@ describe("a hidden payee", () => {
   it.each([1n, 989_999n, 990_001n, 12_345_678n])("is paid a fixed amount of %d msat", (amountMsat) => {
     const bounds = { minimumMsat: amountMsat, maximumMsat: amountMsat };
     expect(hidden([at("near")], bounds)).toMatchObject({ amountMsat, limitedBy: "DESTINATION_MAXIMUM" });
+  });
+
+  it.each([
+    [100, 99_989_002n - 499_945n],
+    [0, 99_989_002n - 10_000n],
+  ])("shares a fee cap of %d bps between the buffer and the visible hops", (maxFeeBps, amountMsat) => {
+    const destination = { payee: { kind: "hidden", entries: [at("near")] } };
+    expect(estimate(hops, { destination, maxFeeBps })).toMatchObject({ amountMsat, limitedBy: "BALANCE" });
+  });
+
+  it("blames the fee cap where a tiny fixed amount cannot pay the visible fees", () => {
+    const network = [wallet(100_000_000), { from: "lsp", to: "near", base: 50_300 }];
+    const answer = hidden([at("near")], { minimumMsat: 1000n, maximumMsat: 1000n }, network);
+    expect(answer).toMatchObject({ amountMsat: 0n, limitedBy: "FEE_CAP" });
   });
 
   it("gets nothing through an unknown entry, or from a balance under the buffer", () => {

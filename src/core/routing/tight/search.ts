@@ -65,6 +65,12 @@ export class TightSearch {
     return this.#pool.all.map((candidate) => candidate.path);
   }
 
+  /** The least that each of those paths can deliver, in rising order. */
+  get minimumsMsat(): bigint[] {
+    const minimumsMsat = this.#pool.usable(this.problem.spendMsat).map(({ leastMsat }) => leastMsat);
+    return [...new Set(minimumsMsat)].sort((a, b) => Number(a - b));
+  }
+
   /** The most that can arrive; `NO_PAYMENT` if nothing can. */
   ceiling(): Payment {
     this.#ceiling ??= this.#maximize(this.problem.spendMsat, NO_PAYMENT);

@@ -211,7 +211,8 @@ export enum Strategy {
 
   /**
    * The amount to send. Its budget covers the routes that the node's own router will pick, and
-   * enough others for when those lack liquidity. With one route only, the same as tight.
+   * enough others for when those lack liquidity. With one route only, it is the tight amount
+   * less what the router loses to rounding: about a millionth for each hop that charges a rate.
    *
    * @generated from enum value: STRATEGY_RELIABLE = 1;
    */

@@ -50,6 +50,7 @@ describe("one route", () => {
     const estimate = reliable({ hops: [WALLET, { from: "lsp", to: "payee", max: 101_000_000 }] });
     expect(estimate.amountMsat).toBe(100_000_000n);
     expect(estimate.successProbability).toBeLessThan(0.25);
+    expect(estimate.explanation).toContain("unlikely to get through");
   });
 
   test("where the route's width binds, the budget is the whole fee cap", () => {
