@@ -17,7 +17,7 @@ import { seededRandom } from "./support/random.js";
 import { syntheticNetwork } from "./support/synthetic.js";
 
 /** The tests and tuning use the seeds below this. */
-const FIRST_SEED = 200_000;
+const FIRST_SEED = 300_000;
 const NETWORKS = Number(process.argv[2] ?? 20_000);
 const TRIPS = 200;
 const GREAT_EFFORT: Effort = { listsPaths: true, maxRounds: 200, maxPasses: 200, maxCells: 10_000_000 };

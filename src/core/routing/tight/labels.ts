@@ -53,6 +53,15 @@ export class Labels {
     );
   }
 
+  /** Whether a label's path has been at its node before. */
+  isLoop(label: number): boolean {
+    const { fields } = this;
+    for (let at = fields[label + PARENT]; at >= 0; at = fields[at + PARENT]) {
+      if (fields[at + NODE] === fields[label + NODE]) return true;
+    }
+    return false;
+  }
+
   edgeIds(label: number): number[] {
     const ids: number[] = [];
     for (let at = label; this.fields[at + PARENT] >= 0; at = this.fields[at + PARENT])

@@ -162,6 +162,8 @@ export class PathFinder {
       if (++rivals === this.#pass.labelsPerNode) return false;
       if (this.#labels.isAsFree(rival, label)) return false;
     }
+    // The fees round a loop lower the least that arrives, which would pass for freedom.
+    if (rivals > 0 && this.#labels.isLoop(label)) return false;
     fields[label + RIVAL] = this.#expanded[node];
     this.#expanded[node] = label;
     return true;

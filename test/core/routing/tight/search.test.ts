@@ -109,6 +109,18 @@ describe.each([
     expect(most(hops, { acceptsParts: false })).toBe(800_000n);
   });
 
+  it("is not kept from a dearer way by going round a loop on a way that is barred", () => {
+    const hops = [
+      wallet(1_000_000),
+      { from: "lsp", to: "hub", min: 900_000 },
+      { from: "lsp", to: "hub", base: 1000 },
+      { from: "hub", to: "side" },
+      { from: "side", to: "hub", base: 1 },
+      { from: "hub", to: "payee", max: 800_000 },
+    ];
+    expect(most(hops, { acceptsParts: false })).toBe(800_000n);
+  });
+
   it("looks past a wide path whose base fee is over the fee cap", () => {
     const ways = [...chain("a", 1, { base: 56_000 }), ...chain("b", 1, { ppm: 20_000 })];
     expect(most([wallet(9_000_000_000), ...ways], { maxFeeBps: 0 })).toBe(2_500_049n);
