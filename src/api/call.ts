@@ -19,17 +19,22 @@ export interface CallDescription {
 export class Call implements CallContext {
   readonly method: string;
   readonly kind: CallKind;
-  readonly requestId: string;
   readonly beganAtMs = performance.now();
   /** Set by whoever must know of an abort without paying for a signal. */
   onAbort: (() => void) | undefined;
+  #requestId: string | undefined;
   #controller: AbortController | undefined;
   #abortReason: SendableError | undefined;
 
   constructor({ method, kind, requestId }: CallDescription) {
     this.method = method;
     this.kind = kind;
-    this.requestId = requestId !== undefined && REQUEST_ID.test(requestId) ? requestId : randomUUID();
+    if (requestId !== undefined && REQUEST_ID.test(requestId)) this.#requestId = requestId;
+  }
+
+  get requestId(): string {
+    this.#requestId ??= randomUUID();
+    return this.#requestId;
   }
 
   /** Made on first use: a signal costs more than all the rest of a GetBalance call's bookkeeping. */

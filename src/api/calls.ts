@@ -56,6 +56,11 @@ export class Calls {
     call.onAbort = () => this.#release(call);
   }
 
+  /** Whether the log would have a line for this call if it succeeded. Else its id is of no use to anyone. */
+  logsSuccessOf({ method }: Call): boolean {
+    return this.#logger.isLevelEnabled(levelOf(method, "OK"));
+  }
+
   succeed(call: Call): void {
     this.#finish(call, call.abortReason);
   }
@@ -89,7 +94,7 @@ export class Calls {
   }
 
   #finish(call: Call, failure: SendableError | undefined): void {
-    const { method, requestId, kind } = call;
+    const { method, kind } = call;
     this.#release(call);
     const outcome = failure?.reason ?? "OK";
     const elapsedMs = performance.now() - call.beganAtMs;
@@ -100,7 +105,14 @@ export class Calls {
     if (!this.#logger.isLevelEnabled(level)) return;
     const err = outcome === "INTERNAL" ? failure?.cause : undefined;
     this.#logger[level](
-      { requestId, method, outcome, ms: Math.round(elapsedMs), detail: failure?.message, err },
+      {
+        requestId: call.requestId,
+        method,
+        outcome,
+        ms: Math.round(elapsedMs),
+        detail: failure?.message,
+        err,
+      },
       "call",
     );
   }

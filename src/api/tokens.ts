@@ -1,21 +1,31 @@
-import { hash, timingSafeEqual } from "node:crypto";
+import { timingSafeEqual } from "node:crypto";
 import { SendableError } from "../core/errors.js";
 
-/** Digests have one length, so comparing them tells nothing of a token's length either. */
-function digest(token: string): Buffer {
-  return hash("sha256", token, "buffer");
+const LENGTH_BYTES = 4;
+/** Records grow in steps of this, so that their size tells next to nothing of a token's. */
+const RECORD_STEP = 256;
+
+/** Writes a token's length and as much of it as fits. Records of one size compare in constant time. */
+function writeRecord(record: Buffer, token: string): Buffer {
+  record.fill(0).writeUInt32BE(Buffer.byteLength(token));
+  record.write(token, LENGTH_BYTES);
+  return record;
 }
 
 /** The accepted bearer tokens. With none, everyone is let in. */
 export class Tokens {
-  readonly #digests: readonly Buffer[];
+  readonly #accepted: readonly Buffer[];
+  readonly #presented: Buffer;
 
   constructor(tokens: readonly string[]) {
-    this.#digests = tokens.map(digest);
+    const longest = Math.max(0, ...tokens.map((token) => Buffer.byteLength(token)));
+    const size = RECORD_STEP * Math.ceil((LENGTH_BYTES + longest) / RECORD_STEP);
+    this.#accepted = tokens.map((token) => writeRecord(Buffer.alloc(size), token));
+    this.#presented = Buffer.alloc(size);
   }
 
   get areRequired(): boolean {
-    return this.#digests.length > 0;
+    return this.#accepted.length > 0;
   }
 
   /** Throws unless the token is accepted. Every token is compared, in constant time. */
@@ -27,8 +37,8 @@ export class Tokens {
         "A token is required. Send `authorization: Bearer <token>`.",
       );
     }
-    const presented = digest(token);
-    if (this.#digests.filter((accepted) => timingSafeEqual(accepted, presented)).length === 0) {
+    const presented = writeRecord(this.#presented, token);
+    if (this.#accepted.filter((accepted) => timingSafeEqual(accepted, presented)).length === 0) {
       throw new SendableError("UNAUTHENTICATED", "The token is not accepted. Send one of auth.tokens.");
     }
   }

@@ -62,15 +62,19 @@ async function serveUnary(
     authenticate(unary, api);
     api.calls.admit(call);
     const reply = encodeOnce(method, await handle(decode(method, unary.request), call));
-    const trailers = new Metadata();
-    trailers.set(REQUEST_ID_HEADER, call.requestId);
-    respond(null, reply, trailers);
+    respond(null, reply, api.calls.logsSuccessOf(call) ? trailersOf(call) : undefined);
     api.calls.succeed(call);
   } catch (error) {
     respond(toStatus(api.calls.fail(call, error), call.requestId));
   } finally {
     unary.off("cancelled", onCancelled);
   }
+}
+
+function trailersOf({ requestId }: Call): Metadata {
+  const trailers = new Metadata();
+  trailers.set(REQUEST_ID_HEADER, requestId);
+  return trailers;
 }
 
 async function serveStream(
