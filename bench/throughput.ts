@@ -2,6 +2,7 @@
  * GetBalance under load, beside a bare grpc-js server that returns the same message as a constant.
  * Prints Markdown, and exits 1 if a target is missed.
  */
+import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { cpus } from "node:os";
 import { toBinary } from "@bufbuild/protobuf";
@@ -14,11 +15,12 @@ import { loadMainnet } from "./support/mainnet.js";
 import { bestConnected } from "./support/network.js";
 import { pick, seededRandom } from "./support/random.js";
 import { syntheticNetwork } from "./support/synthetic.js";
+import type { BareSetup } from "./throughput/bare-server.js";
 import { LoadGenerator } from "./throughput/load.js";
-import { type Round, report } from "./throughput/report.js";
+import { type Round, report, type Setup } from "./throughput/report.js";
 
 const IN_FLIGHT = 128;
-const ROUNDS = 7;
+const ROUNDS = 15;
 const ROUND_MS = 2000;
 const BURST_CALLERS = 100;
 const BURSTS = 20;
@@ -36,20 +38,27 @@ const node = await startChild<NodeAccess>(new URL("./throughput/node-process.ts"
 });
 const service = await startService(node.reply, { SENDABLE_AUTH_TOKENS: TOKEN });
 const client = new SendableClient({ address: service.grpcAddress, token: TOKEN, timeoutMs: 60_000 });
-const bare = await startChild<string>(
-  new URL("./throughput/bare-server.ts", import.meta.url),
-  toBinary(GetBalanceResponseSchema, await client.getBalance()),
-);
-const bareLoad = await LoadGenerator.connect(bare.reply, TOKEN);
+const message = toBinary(GetBalanceResponseSchema, await client.getBalance());
+const [bare, raw] = [await startBare(false), await startBare(true)];
 const serviceLoad = await LoadGenerator.connect(service.grpcAddress, TOKEN);
 const random = seededRandom(1);
 
 type Counters = Pick<Round, "cpuSeconds" | "nodeCalls">;
 
-async function bareCounters(): Promise<Counters> {
-  bare.child.send("cpu");
-  const [{ user, system }] = (await once(bare.child, "message")) as [NodeJS.CpuUsage];
-  return { cpuSeconds: (user + system) / 1e6, nodeCalls: 0 };
+async function startBare(
+  isRaw: boolean,
+): Promise<{ child: ChildProcess; load: LoadGenerator; counters: () => Promise<Counters> }> {
+  const setup: BareSetup = { message, isRaw };
+  const { child, reply } = await startChild<string>(
+    new URL("./throughput/bare-server.ts", import.meta.url),
+    setup,
+  );
+  async function counters(): Promise<Counters> {
+    child.send("cpu");
+    const [{ user, system }] = (await once(child, "message")) as [NodeJS.CpuUsage];
+    return { cpuSeconds: (user + system) / 1e6, nodeCalls: 0 };
+  }
+  return { child, load: await LoadGenerator.connect(reply, TOKEN), counters };
 }
 
 async function serviceCounters(): Promise<Counters> {
@@ -99,10 +108,11 @@ if ((await refusedLoad.run(3, 0)).failed !== 3) throw new Error("Refused calls w
 refusedLoad.close();
 
 console.error("Measuring…");
-const rounds: Record<"bare" | "alone" | "busy", Round>[] = [];
+const rounds: Record<Setup, Round>[] = [];
 for (let round = 0; round <= ROUNDS; round++) {
   rounds.push({
-    bare: await measure(bareLoad, bareCounters),
+    raw: await measure(raw.load, raw.counters),
+    bare: await measure(bare.load, bare.counters),
     alone: await measure(serviceLoad, serviceCounters),
     busy: await measureBesideEstimates(),
   });
@@ -110,9 +120,9 @@ for (let round = 0; round <= ROUNDS; round++) {
 const bursts: Round[] = [];
 while (bursts.length < BURSTS) bursts.push(await measure(serviceLoad, serviceCounters, BURST_CALLERS, 0));
 
-for (const closable of [bareLoad, serviceLoad, client]) closable.close();
+for (const closable of [bare.load, raw.load, serviceLoad, client]) closable.close();
 await service.stop();
-for (const { child } of [node, bare]) child.kill();
+for (const { child } of [node, bare, raw]) child.kill();
 
 // The first round is the warm-up.
 const { text, hasPassed } = report(rounds.slice(1), bursts);

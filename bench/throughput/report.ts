@@ -11,11 +11,12 @@ export interface Round extends LoadResult {
 }
 
 const TITLES = {
-  bare: "bare grpc-js, a constant",
+  raw: "bare grpc-js, constant bytes",
+  bare: "bare grpc-js, a constant message",
   alone: "`GetBalance`",
   busy: "`GetBalance` beside estimates",
 } as const;
-type Setup = keyof typeof TITLES;
+export type Setup = keyof typeof TITLES;
 
 const LEAST_THROUGHPUT_RATIO = 0.7;
 const MOST_P99_RATIO = 2;
@@ -47,20 +48,25 @@ export function report(
   });
 
   let hasPassed = true;
+  function spread(what: string, values: number[]): string {
+    const [lowest, median, highest] = [0, 0.5, 1].map((share) => quantile(values, share).toFixed(2));
+    return `${what} | ${median} | ${lowest} to ${highest}`;
+  }
   function target(what: string, values: number[], side: "least" | "most", bound: number): string {
-    const [lowest, median, highest] = [0, 0.5, 1].map((share) => quantile(values, share));
+    const median = quantile(values, 0.5);
     const isMet = side === "least" ? median >= bound : median <= bound;
     hasPassed &&= isMet;
-    const range = `${lowest.toFixed(2)} to ${highest.toFixed(2)}`;
-    return `${what} | ${median.toFixed(2)} | ${range} | at ${side} ${bound}${isMet ? "" : ": MISSED"}`;
+    return `${spread(what, values)} | at ${side} ${bound}${isMet ? "" : ": MISSED"}`;
   }
   const throughputs = rounds.map(({ bare, alone }) => perSecond(alone) / perSecond(bare));
+  const rawThroughputs = rounds.map(({ raw, alone }) => perSecond(alone) / perSecond(raw));
   const p99s = rounds.map(({ alone, busy }) => p99Ms(busy) / p99Ms(alone));
   const [burstCosts, loadCosts] = [bursts, rounds.map(({ alone }) => alone)].map((some) =>
     some.map(nodeCallsPerCall),
   );
   const targets = [
-    target("throughput ÷ the bare server's", throughputs, "least", LEAST_THROUGHPUT_RATIO),
+    target("throughput ÷ that of a constant message", throughputs, "least", LEAST_THROUGHPUT_RATIO),
+    `${spread("throughput ÷ that of constant bytes", rawThroughputs)} | none`,
     target("p99 beside estimates ÷ p99 alone", p99s, "most", MOST_P99_RATIO),
     target("node calls ÷ calls, 100 callers at once", burstCosts, "most", MOST_NODE_CALLS_PER_CALL),
     target("node calls ÷ calls, under steady load", loadCosts, "most", MOST_NODE_CALLS_PER_CALL),
