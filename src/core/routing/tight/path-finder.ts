@@ -20,6 +20,7 @@ import { afterFee, mostUnderFeeCap } from "./rough-fees.js";
 import { findSurcharges } from "./surcharges.js";
 
 const MAX_PATHS_FOUND = 6;
+const MAX_SPLITS = 2;
 interface Pass {
   readonly keepsLimits: boolean;
   readonly labelsPerNode: number;
@@ -85,7 +86,7 @@ export class PathFinder {
     }
   }
 
-  find(request: PathRequest): Found | undefined {
+  find(request: PathRequest, splitsLeft = MAX_SPLITS): Found | undefined {
     const { spend, tolls } = request.prices ?? FEES_ONLY;
     this.#seeksWidth = request.prices === undefined;
     this.#sizeMsat = request.sizeMsat;
@@ -108,6 +109,10 @@ export class PathFinder {
         .sort((a, b) => fields[a + KEY] - fields[b + KEY])
         .slice(0, MAX_PATHS_FOUND);
       const paths = arrivals.map((label) => this.#validPath(label));
+      if (!paths[0] && pass === BLIND && request.maxPrice !== undefined && splitsLeft > 0) {
+        const [lower, wider] = this.#splitAtMinimum(request, arrivals[0]);
+        if (lower) return this.find(lower, splitsLeft - 1) ?? this.find(wider, splitsLeft - 1);
+      }
       if (!paths[0]) continue;
       return {
         paths: paths.filter((path) => path !== undefined),
@@ -116,6 +121,20 @@ export class PathFinder {
       };
     }
     return undefined;
+  }
+
+  /**
+   * For a path that is narrower than its own minimum: one request without that minimum, and one for paths
+   * wide enough to meet it. Two plain searches cost a fraction of a careful one.
+   */
+  #splitAtMinimum(request: PathRequest, label: number): PathRequest[] {
+    const { fields } = this.#labels;
+    if (fields[label + LEAST_MSAT] <= fields[label + MOST_MSAT]) return [];
+    const minimumsMsat = this.#labels.edgeIds(label).map((id) => edgeAt(this.#problem, id).minimumMsat);
+    return [
+      { ...request, maxMinimumMsat: Math.max(...minimumsMsat) - 1 },
+      { ...request, narrowestMsat: fields[label + LEAST_MSAT] },
+    ];
   }
 
   #validPath(label: number): Path | undefined {
