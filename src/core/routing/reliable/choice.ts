@@ -44,6 +44,14 @@ const RUNGS_PPM = [0n, 80n, 300n, 1200n, 5000n, 20_000n];
 const LAST_RESORTS_PPM = [45_000n, 90_000n];
 /** Among many routes, an amount fitted more closely than this would fail on the model's errors. */
 const RESOLUTION_PPM = 40n;
+/**
+ * A router with a past strays from the rehearsed routes, and on a small payment one more base fee is then
+ * enough to fail it. So two usual base fees are added, within a share of the amount, to a thin budget.
+ */
+const CUSHION_MSAT = 2200n;
+const MOST_CUSHION_PPM = 1250n;
+/** A budget this far over the cheapest fee is not thin. */
+const AMPLE_MSAT = 50_000n;
 
 const style = (maxPathCount: number, maxChannelSaturationPowerOfHalf: number): Style => ({
   maxPathCount,
@@ -77,7 +85,7 @@ export function chooseOrder(situation: Situation): Trial {
   const firstRouted = trials.find(isRouted);
   if (firstRouted && keepToOneRoute(trials, situation.tight)) return choice.leastThatRoutes(firstRouted);
   const [best] = choice.retry(choice.retry(trials, SHORTLIST), FINAL);
-  return choice.refine(best);
+  return choice.withCushion(choice.refine(best));
 }
 
 class Choice {
@@ -145,6 +153,17 @@ class Choice {
       else lowMsat = middleMsat;
     }
     return best;
+  }
+
+  /** Adds the cushion, unless the budget is ample anyway or the smaller amount would fare worse. */
+  withCushion(chosen: Trial): Trial {
+    const { problem, tight } = this.situation;
+    const { amountMsat, feeBudgetMsat } = chosen.order;
+    const isAtFeeCap = amountMsat + feeBudgetMsat < problem.spendMsat;
+    if (isAtFeeCap || feeBudgetMsat > tight.feeMsat + AMPLE_MSAT) return chosen;
+    const cushionMsat = min(CUSHION_MSAT, (tight.amountMsat * MOST_CUSHION_PPM) / 1_000_000n);
+    const trial = this.#try(this.#allowed(chosen.heldBackMsat + cushionMsat), chosen.order.style, FINAL.runs);
+    return trial.forecast.successProbability > chosen.forecast.successProbability - 0.01 ? trial : chosen;
   }
 
   #try(heldBackMsat: bigint, candidate: Style, runs: number): Trial {
