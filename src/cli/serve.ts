@@ -20,7 +20,7 @@ export async function run(args: string[]): Promise<void> {
   if (flags.sandbox) await requireSandbox();
   const settings = resolveSettings(values);
   // On a large machine V8 lets garbage reach four times the live heap, a hundred megabytes in a graph load.
-  setFlagsFromString("--heap-growing-percent=150");
+  setFlagsFromString("--heap-growing-percent=50");
   const logger = createLogger(settings.logLevel);
   // The handlers stay on: npm and a terminal each pass Ctrl-C along, so it arrives twice.
   const stopSignal = new Promise<string>((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
