@@ -2,7 +2,7 @@ import type { Rule } from "./rivals.js";
 import type { Score } from "./scores.js";
 import { type SizeResult, sat } from "./tables.js";
 
-const PANEL = { width: 290, height: 270, left: 58, top: 78, gap: 24 };
+const PANEL = { width: 290, height: 400, left: 58, top: 78, gap: 24 };
 /** What is left, as powers of ten of the balance. Anything less is drawn on the left edge. */
 const LEFT_RANGE = [-5.4, -1.7];
 const COLOURS: Record<Rule["family"], string> = {
@@ -81,7 +81,7 @@ function drawPanel(result: SizeResult, index: number, lowestPaid: number): strin
     const [x, y, colour] = [xOf(leftSat.value / result.sizeSat), yOf(paid.value), COLOURS[rule.family]];
     const isOurs = rule.family === "reliable";
     const label = rule.name.replace(/^flat | first fee$| buffer$/, "");
-    const labelY = rule.family === "multiple" ? yOf(paid.low) + 12 : yOf(paid.high) - (isOurs ? 8 : 5);
+    const labelY = isOurs ? yOf(paid.high) - 8 : yOf(paid.low) + 12;
     parts.push(
       line(x, yOf(paid.low), x, yOf(paid.high), colour),
       `<circle cx="${x.toFixed(1)}" cy="${y.toFixed(1)}" r="${isOurs ? 6 : 4}" fill="${colour}"/>`,
