@@ -64,9 +64,9 @@ function destinationCause({
   if (routableMsat === 0n || (routableMsat < takenMsat && takenMsat === bounds.maximumMsat)) {
     const taken = `the ${formatMsat(takenMsat)} that the destination would take`;
     const routedMsat = target.routedFor(takenMsat);
-    const fitsAPath = search.paths
-      .map((path) => toCandidate(target.problem, path))
-      .some(({ leastMsat, mostMsat }) => leastMsat <= routedMsat && routedMsat <= mostMsat);
+    const fitsAPath = search.candidates.some(
+      ({ leastMsat, mostMsat }) => leastMsat <= routedMsat && routedMsat <= mostMsat,
+    );
     return fitsAPath
       ? ["FEE_CAP", `the fees for ${taken} are above ${describeCap(query)}, though ${ceiling}`]
       : ["HTLC_MINIMUM", `${taken} is under the routes' minimums, though ${ceiling}`];
@@ -118,7 +118,7 @@ function networkCause(outcome: Outcome): Cause {
       `another ${formatMsat(byFeeCapMsat)} could arrive, but for fees above ${describeCap(query)}`,
     ];
   }
-  if (ceiling.amountMsat === 0n) return causeOfNothing(problem, search.paths, spend, tooLittle);
+  if (ceiling.amountMsat === 0n) return causeOfNothing(search, spend, tooLittle);
   if (telling) {
     return [
       "HTLC_MINIMUM",
@@ -136,12 +136,10 @@ function networkCause(outcome: Outcome): Cause {
 
 /** There are paths, yet nothing fits them: the base fees are too much, or else the minimums are. */
 function causeOfNothing(
-  problem: RoutingProblem,
-  paths: readonly Path[],
+  { problem, paths, candidates }: TightSearch,
   spend: { limitedBy: Limit; source: string },
   tooLittle: (what: string) => Cause,
 ): Cause {
-  const candidates = paths.map((path) => toCandidate(problem, path));
   if (candidates.every((candidate) => candidate.mostMsat === 0n)) {
     const feeMsat = paths.map(baseFeesMsat).reduce(min);
     return feeMsat >= problem.spendMsat

@@ -116,7 +116,6 @@ export class PathFinder {
       if (!paths[0]) continue;
       return {
         paths: paths.filter((path) => path !== undefined),
-        price: fields[arrivals[0] + PRICE],
         mostMsat: fields[arrivals[0] + MOST_MSAT],
       };
     }

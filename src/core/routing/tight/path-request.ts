@@ -18,7 +18,6 @@ export interface Found {
   /** The best path, then others that the search came across. */
   readonly paths: Path[];
   /** Of the best path. */
-  readonly price: number;
   readonly mostMsat: number;
 }
 

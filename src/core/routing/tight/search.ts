@@ -3,7 +3,7 @@ import { isAllowedPath, NO_PAYMENT, type Path, type Payment } from "../payment.j
 import type { RoutingProblem } from "../problem.js";
 import { allPaths } from "./all-paths.js";
 import { bestPayment, better } from "./best-split.js";
-import { CandidatePool } from "./candidate.js";
+import { type Candidate, CandidatePool } from "./candidate.js";
 import { findMarkups } from "./markups.js";
 import { FEES_ONLY } from "./path-request.js";
 import { Prospector } from "./prospector.js";
@@ -61,8 +61,12 @@ export class TightSearch {
   }
 
   /** The paths seen so far, whether or not an amount fits them. */
+  get candidates(): Candidate[] {
+    return this.#pool.all;
+  }
+
   get paths(): Path[] {
-    return this.#pool.all.map((candidate) => candidate.path);
+    return this.candidates.map((candidate) => candidate.path);
   }
 
   /** The least that each of those paths can deliver, in rising order. */
