@@ -2,11 +2,12 @@
  * How often the tight search falls short: against brute force on random small networks, and against
  * itself with far more effort on mainnet. Prints Markdown. Usage: npm run bench:accuracy [NETWORKS]
  */
-import { DEFAULT_FEE_POLICY } from "../src/core/estimate.js";
-import { buildGraph } from "../src/core/routing/graph.js";
-import { toRoute } from "../src/core/routing/payment.js";
-import { buildProblem } from "../src/core/routing/problem.js";
-import { DEFAULT_EFFORT, type Effort, TightSearch } from "../src/core/routing/tight/search.js";
+import { DEFAULT_FEE_POLICY } from "../src/core/answer.js";
+import { buildGraph } from "../src/core/graph/graph.js";
+import { toRoute } from "../src/core/graph/payment.js";
+import { buildProblem } from "../src/core/graph/problem.js";
+import { ldkPayer } from "../src/core/payer/ldk/payer.js";
+import { DEFAULT_EFFORT, type Effort, TightSearch } from "../src/core/search/search.js";
 import { toProblem } from "../test/support/graphs.js";
 import { bestOverall, bestSinglePath, faultIn } from "../test/support/graphs-oracle.js";
 import { randomNetwork } from "../test/support/graphs-random.js";
@@ -81,6 +82,7 @@ function largeNetwork(): void {
   ];
   for (const { name, limitsMsat } of wallets) {
     const shortfalls = drawTrips(network, 0n, TRIPS, 9).map(({ lspNodeId, payeeNodeId }) => {
+      const payee = ldkPayer.keysendPayee(payeeNodeId, true);
       const problem = buildProblem({
         graph,
         ownNodeId: WALLET_NODE_ID,
@@ -92,7 +94,8 @@ function largeNetwork(): void {
           nextOutboundHtlcLimitMsat: limitMsat,
           nextOutboundHtlcMinimumMsat: 1n,
         })),
-        payee: { kind: "known", nodeId: payeeNodeId, routeHints: [], acceptsParts: true, finalCltvDelta: 40 },
+        payee,
+        limits: ldkPayer.limits(payee),
         maxFeeBps: DEFAULT_FEE_POLICY.maxFeeBps,
       });
       const [usual, great] = [DEFAULT_EFFORT, GREAT_EFFORT].map((effort) =>

@@ -7,8 +7,8 @@ import { once } from "node:events";
 import { cpus } from "node:os";
 import { toBinary } from "@bufbuild/protobuf";
 import { SendableClient } from "../src/client/index.js";
+import type { LdkServerAccess } from "../src/config/settings.js";
 import { GetBalanceResponseSchema } from "../src/gen/sendable/v1/balance_pb.js";
-import type { NodeAccess } from "../src/node/ldk-server/client.js";
 import { startChild } from "./soak/child.js";
 import { startService } from "./soak/service-process.js";
 import { loadMainnet } from "./support/mainnet.js";
@@ -32,7 +32,7 @@ const BALANCE_READS = ["getInfo", "listChannels", "getHoldings"];
 const network = loadMainnet() ?? syntheticNetwork();
 const [lspNodeId, ...payeeNodeIds] = bestConnected(network).slice(0, 600);
 console.error(`Loading the ${network.name} graph…`);
-const node = await startChild<NodeAccess>(new URL("./throughput/node-process.ts", import.meta.url), {
+const node = await startChild<LdkServerAccess>(new URL("./throughput/node-process.ts", import.meta.url), {
   network,
   wallet: { lspNodeId, balanceMsat: 50_000_000n },
 });

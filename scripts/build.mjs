@@ -1,7 +1,7 @@
 // Compiles src/ into dist/. With --if-needed it first installs what is missing and skips a build
 // that is current, so that `npm start`, `npm test` and `npm pack` work alone on a fresh clone.
 import { spawnSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -46,6 +46,8 @@ if (process.argv.includes("--if-needed")) {
     process.exit(0);
   }
 }
+// A file that has moved would otherwise stay behind, and be packed.
+rmSync("dist", { recursive: true, force: true });
 run(process.execPath, [COMPILER]);
 chmodSync("dist/cli/main.js", 0o755);
 writeFileSync(STAMP, "");

@@ -4,7 +4,7 @@ import { appendFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import type { Readable, Writable } from "node:stream";
 import { fileURLToPath } from "node:url";
-import type { RouteParameters } from "../../src/core/estimate.js";
+import type { RouteParameters } from "../../src/core/payer/parameters.js";
 import type { BenchNetwork } from "../support/network.js";
 import type { Trip } from "./trips.js";
 

@@ -1,6 +1,7 @@
-import { DEFAULT_FEE_POLICY, defaultRouteParameters } from "../../src/core/estimate.js";
+import { DEFAULT_FEE_POLICY } from "../../src/core/answer.js";
 import { estimateWithFeeBuffer } from "../../src/core/fee-buffer.js";
 import { min, shareFloorMsat } from "../../src/core/money.js";
+import { defaultRouteParameters } from "../../src/core/payer/ldk/parameters.js";
 import type { Judge, Offer } from "./judge.js";
 import type { Trip } from "./trips.js";
 

@@ -1,6 +1,6 @@
-import { DEFAULT_FEE_POLICY, type Estimate, type Strategy } from "../../src/core/estimate.js";
-import { estimateToDestination } from "../../src/core/route-estimate.js";
-import { buildGraph } from "../../src/core/routing/graph.js";
+import { DEFAULT_FEE_POLICY, type Estimate, type Strategy } from "../../src/core/answer.js";
+import { estimateToDestination } from "../../src/core/estimate/estimate.js";
+import { buildGraph } from "../../src/core/graph/graph.js";
 import type { BenchNetwork } from "../support/network.js";
 import type { Rule } from "./rivals.js";
 import type { Trip } from "./trips.js";

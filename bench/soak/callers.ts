@@ -1,7 +1,7 @@
 /** The soak's load. Each caller is paced, and has every answer and failure judged. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Estimate, type SendableClient, Strategy } from "../../src/client/index.js";
-import type { GraphChannel } from "../../src/core/routing/graph-channel.js";
+import type { GraphChannel } from "../../src/core/graph/gossip.js";
 import { pick, seededRandom } from "../support/random.js";
 import type { Kind, Ledger } from "./ledger.js";
 import { checkBalance, checkOneRoute, checkRoutes, type Span, tickOf } from "./oracle.js";

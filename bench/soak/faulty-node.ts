@@ -1,7 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { NodeAccess } from "../../src/node/ldk-server/client.js";
+import type { LdkServerAccess } from "../../src/config/settings.js";
 import type { RunningLdkServer } from "../../src/sandbox/ldk-server/server.js";
 import { startChild } from "./child.js";
 import type { NodeSetup } from "./node-process.js";
@@ -18,7 +18,7 @@ export class FaultyNode {
     this.#setup = { ...setup, server: {} };
   }
 
-  async start(): Promise<NodeAccess> {
+  async start(): Promise<LdkServerAccess> {
     const { child, reply } = await startChild<Pick<RunningLdkServer, "access" | "options">>(
       new URL("./node-process.ts", import.meta.url),
       this.#setup,

@@ -1,6 +1,6 @@
 /** The soak's ldk-server: answers from ./truth.ts at the moment of each call. Started by ./faulty-node.ts. */
 import { once } from "node:events";
-import type { GraphChannel } from "../../src/core/routing/graph-channel.js";
+import type { GraphChannel } from "../../src/core/graph/gossip.js";
 import { graphChannelResponse } from "../../src/sandbox/ldk-server/graph-messages.js";
 import { type LdkServerOptions, startLdkServer } from "../../src/sandbox/ldk-server/server.js";
 import { channelBetween } from "../support/network.js";

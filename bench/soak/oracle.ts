@@ -3,7 +3,7 @@
  * undefined. An answer must show the node as it was at some moment while its call was open.
  */
 import type { Estimate, GetBalanceResponse, Route } from "../../src/client/index.js";
-import type { GraphChannel } from "../../src/core/routing/graph-channel.js";
+import type { GraphChannel } from "../../src/core/graph/gossip.js";
 import {
   balanceSatAt,
   FIRST_BALANCE_SAT,

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import type { NodeAccess } from "../../src/node/ldk-server/client.js";
+import type { LdkServerAccess } from "../../src/config/settings.js";
 
 const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 const GRAPH_WAIT_MS = 300_000;
@@ -22,7 +22,10 @@ export interface ServiceProcess {
 }
 
 /** Runs the built `sendable serve` on loopback, and resolves once it has loaded the node's graph. */
-export async function startService(node: NodeAccess, env: Record<string, string>): Promise<ServiceProcess> {
+export async function startService(
+  node: LdkServerAccess,
+  env: Record<string, string>,
+): Promise<ServiceProcess> {
   const folder = mkdtempSync(join(tmpdir(), "sendable-bench-"));
   writeFileSync(join(folder, "tls.crt"), node.tlsCertPem);
   const child = spawn(process.execPath, [MAIN, "serve"], {

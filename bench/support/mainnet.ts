@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
-import type { ChannelPolicy } from "../../src/core/routing/graph-channel.js";
+import type { ChannelPolicy } from "../../src/core/graph/gossip.js";
 import { sharedData } from "../../test/support/shared-data.js";
 import { type BenchNetwork, channelBetween, DISABLED, nodeIdsUpTo, shortChannelIdAt } from "./network.js";
 

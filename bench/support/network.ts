@@ -1,5 +1,5 @@
 import { secp256k1 } from "@noble/curves/secp256k1.js";
-import type { ChannelPolicy, GraphChannel } from "../../src/core/routing/graph-channel.js";
+import type { ChannelPolicy, GraphChannel } from "../../src/core/graph/gossip.js";
 
 /** A public network to measure on. */
 export interface BenchNetwork {

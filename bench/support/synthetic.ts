@@ -1,4 +1,4 @@
-import type { ChannelPolicy } from "../../src/core/routing/graph-channel.js";
+import type { ChannelPolicy } from "../../src/core/graph/gossip.js";
 import { type BenchNetwork, channelBetween, DISABLED, nodeIdsUpTo, shortChannelIdAt } from "./network.js";
 import { pick, seededRandom } from "./random.js";
 

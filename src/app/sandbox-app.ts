@@ -1,28 +1,29 @@
-import { endpointsOf } from "../api/endpoints.js";
 import { SettingsError } from "../config/errors.js";
 import { SandboxService } from "../gen/sendable/v1/sandbox_pb.js";
 import { LdkServerClient } from "../node/ldk-server/client.js";
+import { endpointsOf } from "../server/endpoints.js";
 import { type App, type AppOptions, startApp } from "./app.js";
+import { overLdkServer } from "./nodes.js";
 
 /** The nodes share our thread, so on a busy machine a payment can hold a read up for seconds. */
 const NODE_TIMEOUT_MS = 15_000;
 
 /** Starts the embedded network, and the service on its wallet through the production client. */
 export async function startSandboxApp(
-  options: Omit<AppOptions, "connect" | "sandboxEndpoints">,
+  options: Omit<AppOptions, "openNode" | "sandboxEndpoints">,
 ): Promise<App> {
   const sandbox = await (await requireSandbox()).startSandbox();
   const { settings } = options;
   const app = await startApp({
     ...options,
     settings: settings.lspNodeIds.length > 0 ? settings : { ...settings, lspNodeIds: [sandbox.lspNodeId] },
-    connect: () => new LdkServerClient({ ...sandbox.node, timeoutMs: NODE_TIMEOUT_MS }),
+    openNode: overLdkServer(() => new LdkServerClient({ ...sandbox.node, timeoutMs: NODE_TIMEOUT_MS })),
     sandboxEndpoints: endpointsOf(SandboxService, sandbox.handlers),
   }).catch(async (error: unknown) => {
     await sandbox.close();
     throw error;
   });
-  const refreshGraph = (): Promise<void> => app.useCases.mirror.refreshNow();
+  const refreshGraph = (): Promise<void> => app.useCases.node.graph.refreshNow();
   sandbox.onGraphChange(refreshGraph);
   await refreshGraph();
   return {

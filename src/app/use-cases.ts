@@ -1,27 +1,24 @@
 import type { Logger } from "pino";
 import type { Settings } from "../config/settings.js";
 import { messageOf } from "../core/errors.js";
-import { channelCount } from "../core/routing/graph.js";
+import { channelCount } from "../core/graph/graph.js";
 import { DestinationResolver } from "../destination/resolver.js";
-import { GraphMirror } from "../node/graph-mirror.js";
-import type { NodeClient } from "../node/node-client.js";
+import type { GraphCopy, NodeClient } from "../node/node-client.js";
 import { BalanceService } from "../service/balance-service.js";
 import { BalanceWatch } from "../service/balance-watch.js";
 import { Readiness } from "../service/readiness.js";
-import { rememberLastSearch } from "../service/remembered-search.js";
 import { RouteEstimator } from "../service/route-estimator.js";
-import { SearchPool } from "../service/search-pool.js";
-import { readSnapshot } from "../service/snapshot.js";
+import { SearchPool } from "../service/search/pool.js";
+import { rememberLastSearch } from "../service/search/remembered.js";
 import { SEARCH_WAIT_MS, WithdrawalEstimator } from "../service/withdrawal.js";
-import { meteredNode } from "../telemetry/metered-node.js";
 import type { Metrics } from "../telemetry/metrics.js";
+import type { OpenNode } from "./nodes.js";
 
 export type ResolverOptions = Partial<ConstructorParameters<typeof DestinationResolver>[0]>;
 
 export interface UseCaseOptions {
   readonly settings: Settings;
-  /** Opens one more connection to the node. */
-  readonly connect: () => NodeClient;
+  readonly openNode: OpenNode;
   readonly logger: Logger;
   readonly resolverOptions?: ResolverOptions;
 }
@@ -30,7 +27,7 @@ export interface UseCases {
   readonly service: BalanceService;
   readonly watch: BalanceWatch;
   readonly readiness: Readiness;
-  readonly mirror: GraphMirror;
+  readonly node: NodeClient;
   /** Starts the background work. Resolves once the node has been tried. */
   start(): Promise<void>;
   close(): Promise<void>;
@@ -38,18 +35,11 @@ export interface UseCases {
 
 /** Wires everything behind the transports. */
 export function createUseCases(
-  { settings, connect, logger, resolverOptions }: UseCaseOptions,
+  { settings, openNode, logger, resolverOptions }: UseCaseOptions,
   metrics: Metrics,
 ): UseCases {
   const { lspNodeIds, feePolicy, limits, withdrawalDestination } = settings;
-  // Graph reads have a connection of their own, so that a balance never queues behind them.
-  const [node, graphNode, bulkNode] = Array.from({ length: 3 }, () => meteredNode(connect(), metrics));
-  const mirror = new GraphMirror({
-    client: graphNode,
-    bulkClient: bulkNode,
-    refreshIntervalMs: settings.graphRefreshIntervalMs,
-    logger,
-  });
+  const node = openNode({ settings, logger, metrics });
   const resolver = new DestinationResolver({
     allowPrivateHosts: settings.allowPrivateHosts,
     ...resolverOptions,
@@ -59,7 +49,7 @@ export function createUseCases(
     maxQueued: limits.maxQueuedSearches,
     onSearch: () => metrics.searches.inc(),
   });
-  const routing = { node: graphNode, resolver, mirror, search: pool.search, lspNodeIds, feePolicy };
+  const routing = { node, resolver, search: pool.search, lspNodeIds, feePolicy };
   const withdrawal =
     withdrawalDestination &&
     new WithdrawalEstimator(
@@ -78,47 +68,47 @@ export function createUseCases(
     else if (cause !== undefined) logger.warn({ detail: messageOf(cause) }, "the node cannot be read");
   });
   const service = new BalanceService({
-    readNode: () => readiness.observe(readSnapshot(node)),
+    readNode: () => readiness.observe(node.readSnapshot()),
     routes: new RouteEstimator(routing),
     withdrawal,
     lspNodeIds,
     feePolicy,
+    payer: node.payer,
   });
 
   metrics.gauge("node_up", "1 while the node can be read.", () => Number(readiness.isReady));
   metrics.gauge("searches_queued", "Searches waiting for a thread.", () => pool.queued);
-  addGraphGauges(metrics, mirror);
+  addGraphGauges(metrics, node.graph);
 
   return {
     service,
     watch: new BalanceWatch(() => service.getBalance(), node),
     readiness,
-    mirror,
+    node,
     async start(): Promise<void> {
-      mirror.start();
-      await readiness.start(() => readSnapshot(node));
+      node.start();
+      await readiness.start(() => node.readSnapshot());
       // Looks the destination up now, so that the first caller need not get a fallback.
       if (withdrawal && readiness.isReady) service.getBalance().catch(() => undefined);
     },
     async close(): Promise<void> {
       readiness.stop();
       resolver.close();
-      await Promise.all([mirror.stop(), pool.close()]);
-      for (const client of [node, graphNode, bulkNode]) client.close();
+      await Promise.all([node.close(), pool.close()]);
     },
   };
 }
 
-function addGraphGauges(metrics: Metrics, mirror: GraphMirror): void {
+function addGraphGauges(metrics: Metrics, copy: GraphCopy): void {
   // Counted from the start until the first load, so that one alert covers a graph that never loads.
   const startedAt = new Date();
   metrics.gauge(
     "graph_age_seconds",
     "Time since the graph was loaded, or since the start.",
-    () => (Date.now() - (mirror.current()?.syncedAt ?? startedAt).getTime()) / 1000,
+    () => (Date.now() - (copy.current()?.syncedAt ?? startedAt).getTime()) / 1000,
   );
   metrics.gauge("graph_channels", "Channels in the loaded graph.", () => {
-    const mirrored = mirror.current();
-    return mirrored ? channelCount(mirrored.graph) : 0;
+    const loaded = copy.current();
+    return loaded ? channelCount(loaded.graph) : 0;
   });
 }

@@ -1,12 +1,12 @@
 import { setFlagsFromString } from "node:v8";
 import type { Logger } from "pino";
 import { type App, startApp } from "../app/app.js";
+import { configuredNode } from "../app/nodes.js";
 import { requireSandbox, startSandboxApp } from "../app/sandbox-app.js";
 import { formatAddress } from "../config/address.js";
 import { SettingsError } from "../config/errors.js";
 import type { Values } from "../config/schema.js";
-import { resolveNodeAccess, resolveSettings, type Settings } from "../config/settings.js";
-import { LdkServerClient } from "../node/ldk-server/client.js";
+import { resolveSettings, type Settings } from "../config/settings.js";
 import { createLogger } from "../telemetry/logger.js";
 import { parseArguments, valuesFor } from "./arguments.js";
 import { sandboxBanner } from "./sandbox-banner.js";
@@ -52,6 +52,5 @@ function start(isSandbox: boolean, values: Values, settings: Settings, logger: L
       "--sandbox serves play money, but node.address names a real node; drop one of the two",
     );
   }
-  const access = { ...resolveNodeAccess(values), timeoutMs: settings.nodeTimeoutMs };
-  return startApp({ settings, logger, connect: () => new LdkServerClient(access) });
+  return startApp({ settings, logger, openNode: configuredNode(values) });
 }

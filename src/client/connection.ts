@@ -7,7 +7,7 @@ import {
   type MessageShape,
 } from "@bufbuild/protobuf";
 import { Client, Metadata, type ServiceError, status } from "@grpc/grpc-js";
-import { encode, pathOf, REQUEST_ID_HEADER } from "../grpc/wire.js";
+import { encode, pathOf, REQUEST_ID_HEADER } from "../server/grpc/wire.js";
 import { LatestValue } from "../service/latest-value.js";
 import { SendableCallError } from "./errors.js";
 import { securityFor, type TlsOptions } from "./security.js";

@@ -3,7 +3,7 @@ import { anyUnpack } from "@bufbuild/protobuf/wkt";
 import { type StatusObject, status } from "@grpc/grpc-js";
 import type { ErrorReason } from "../core/errors.js";
 import { ErrorInfoSchema, StatusSchema } from "../gen/google/rpc/status_pb.js";
-import { ERROR_DETAILS_HEADER, REQUEST_ID_HEADER } from "../grpc/wire.js";
+import { ERROR_DETAILS_HEADER, REQUEST_ID_HEADER } from "../server/grpc/wire.js";
 
 /** The service's reasons, and two for failures that never reached it or that it did not name. */
 export type CallErrorReason = ErrorReason | "SERVICE_UNREACHABLE" | "UNKNOWN";

@@ -1,4 +1,4 @@
-import { DEFAULT_FEE_POLICY } from "../core/estimate.js";
+import { DEFAULT_FEE_POLICY } from "../core/answer.js";
 import { msatToSatFloor } from "../core/money.js";
 import { parseAddress } from "./address.js";
 import * as format from "./formats.js";

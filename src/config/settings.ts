@@ -1,8 +1,7 @@
+import type { FeePolicy } from "../core/answer.js";
 import { SendableError } from "../core/errors.js";
-import type { FeePolicy } from "../core/estimate.js";
 import { satToMsat } from "../core/money.js";
 import { type ParsedDestination, parseDestination } from "../destination/parse.js";
-import type { NodeAccess } from "../node/ldk-server/client.js";
 import { type Address, formatAddress, isLoopback, parseAddress } from "./address.js";
 import { readApiKeyHex, readCertificate, readServerTls, readTokens, type ServerTls } from "./credentials.js";
 import { SettingsError } from "./errors.js";
@@ -11,6 +10,14 @@ import type { Values } from "./schema.js";
 export interface Listener {
   readonly address: Address;
   readonly tls?: ServerTls;
+}
+
+export interface LdkServerAccess {
+  /** `host:port`, or `[ipv6]:port`. */
+  readonly address: string;
+  /** The node's own certificate, or that of its issuer. Nothing else is trusted. */
+  readonly tlsCertPem: string;
+  readonly apiKeyHex: string;
 }
 
 /** What the service runs on, with every file read. It holds secrets: never log it. */
@@ -62,7 +69,7 @@ export function resolveSettings(values: Values): Settings {
 }
 
 /** How to reach the real node. There is no default: the sandbox never stands in for one. */
-export function resolveNodeAccess({ node }: Values): NodeAccess {
+export function resolveNodeAccess({ node }: Values): LdkServerAccess {
   const missing = [
     node.address === "" && "node.address (host:port of ldk-server)",
     node.tls_cert_file === "" && "node.tls_cert_file (its tls.crt)",

@@ -1,7 +1,8 @@
+import { DEFAULT_FEE_POLICY, type Estimate, type FeePolicy } from "./answer.js";
 import { type Channel, channelsThatCount } from "./channel.js";
-import { DEFAULT_FEE_POLICY, type Estimate, type FeePolicy } from "./estimate.js";
 import { estimateWithFeeBuffer } from "./fee-buffer.js";
 import { msatToSatFloor, sum } from "./money.js";
+import type { PayerKind } from "./payer/payers.js";
 
 export interface Balance {
   /** Outbound capacity of the channels that count, rounded down. */
@@ -22,13 +23,14 @@ export function computeBalance(
   channels: readonly Channel[],
   lspNodeIds: readonly string[] = [],
   policy: FeePolicy = DEFAULT_FEE_POLICY,
+  payer?: PayerKind,
 ): Balance {
   const counting = channelsThatCount(channels, lspNodeIds);
   const balanceSat = outboundSat(counting);
   // Taken as a difference, so that rounding the two figures apart cannot lose a sat.
   const balance = { balanceSat, unavailableSat: outboundSat(channels) - balanceSat };
   if (counting.length === 0) return balance;
-  const estimate = estimateWithFeeBuffer(counting, policy);
+  const estimate = estimateWithFeeBuffer(counting, policy, undefined, { payer });
   return { ...balance, maxWithdrawableSat: msatToSatFloor(estimate.amountMsat), estimate };
 }
 

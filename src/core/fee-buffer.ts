@@ -1,12 +1,7 @@
+import type { Estimate, FeePolicy, Limit, Method } from "./answer.js";
 import { type Channel, sendableMsat } from "./channel.js";
-import {
-  defaultRouteParameters,
-  type Estimate,
-  type FeePolicy,
-  type Limit,
-  nothingSendable,
-} from "./estimate.js";
 import { formatMsat, MSAT_PER_SAT, max, min, shareFloorMsat, sum } from "./money.js";
+import { DEFAULT_PAYER, PAYERS, type PayerKind } from "./payer/payers.js";
 
 /** What the fee buffer holds back out of `spendMsat`. It may be more than `spendMsat`. */
 export function feeBufferMsat(spendMsat: bigint, policy: FeePolicy): bigint {
@@ -21,6 +16,7 @@ export function estimateWithFeeBuffer(
   channels: readonly Channel[],
   policy: FeePolicy,
   maxSpendMsat?: bigint,
+  { payer = DEFAULT_PAYER }: { payer?: PayerKind } = {},
 ): Estimate {
   const limitMsat = sum(channels, sendableMsat);
   const spendMsat = min(limitMsat, maxSpendMsat ?? limitMsat);
@@ -29,7 +25,7 @@ export function estimateWithFeeBuffer(
   const minimumMsat = smallestPaymentMsat(channels);
   const { limitedBy, source } = describeSpend(channels, limitMsat, spendMsat);
   const nothing = (limit: Limit, why: string): Estimate => ({
-    ...nothingSendable("FEE_BUFFER", limit, `Nothing can be sent: ${why}.`),
+    ...nothingSendable(payer, "FEE_BUFFER", limit, `Nothing can be sent: ${why}.`),
     minimumMsat,
   });
 
@@ -52,7 +48,7 @@ export function estimateWithFeeBuffer(
   return {
     amountMsat,
     feeBudgetMsat: bufferMsat,
-    routeParameters: defaultRouteParameters(bufferMsat),
+    ...PAYERS[payer].parametersFor(bufferMsat),
     minimumMsat,
     method: "FEE_BUFFER",
     limitedBy,
@@ -94,4 +90,15 @@ export function describeSpend(
     limitedBy: underMinimumMsat * 2n > balanceMsat - limitMsat ? "HTLC_MINIMUM" : "HTLC_LIMIT",
     source: `the ${spend} that the channels allow out of ${formatMsat(balanceMsat)}`,
   };
+}
+
+/** The answer that nothing can be sent, and why. */
+export function nothingSendable(
+  payer: PayerKind,
+  method: Method,
+  limitedBy: Limit,
+  explanation: string,
+): Estimate {
+  const nothing = { amountMsat: 0n, feeBudgetMsat: 0n, minimumMsat: 0n, routes: [] };
+  return { ...nothing, ...PAYERS[payer].parametersFor(0n), method, limitedBy, explanation };
 }

@@ -2,6 +2,7 @@ import type { Destination } from "../core/destination.js";
 import { SendableError } from "../core/errors.js";
 import { formatMsat } from "../core/money.js";
 import type { Network } from "../core/network.js";
+import type { Payer } from "../core/payer/payer.js";
 import { unlessAborted } from "./abort.js";
 import { rejected } from "./errors.js";
 import { isPublicAddress } from "./lnurl/address-rules.js";
@@ -19,6 +20,7 @@ export interface ResolverOptions extends Pick<HttpsClientOptions, "lookup" | "tr
 export interface ResolveContext {
   readonly network: Network;
   readonly ownNodeId: string;
+  readonly payer: Pick<Payer, "keysendPayee">;
   nodeAcceptsParts(nodeId: string): Promise<boolean>;
   readonly signal?: AbortSignal;
 }
@@ -27,9 +29,6 @@ export interface ResolvedDestination {
   readonly destination: Destination;
   readonly expiresAt?: Date;
 }
-
-/** What ldk-node gives the last hop of a spontaneous payment. */
-const KEYSEND_FINAL_CLTV_DELTA = 144;
 
 /** Turns a parsed destination into a payee and its bounds, for this node and this moment. */
 export class DestinationResolver {
@@ -107,10 +106,7 @@ export class DestinationResolver {
         const { nodeId } = instruction;
         requireAnotherNode([nodeId], context);
         const acceptsParts = await context.nodeAcceptsParts(nodeId);
-        const finalCltvDelta = KEYSEND_FINAL_CLTV_DELTA;
-        return {
-          destination: { payee: { kind: "known", nodeId, routeHints: [], acceptsParts, finalCltvDelta } },
-        };
+        return { destination: { payee: context.payer.keysendPayee(nodeId, acceptsParts) } };
       }
     }
   }

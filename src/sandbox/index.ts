@@ -1,8 +1,8 @@
 /** The embedded sandbox: a network of real LDK nodes, its wallet behind ldk-server's protocol. */
 import { setImmediate } from "node:timers/promises";
-import type { CallContext, Handlers } from "../api/handlers.js";
 import { SendableError } from "../core/errors.js";
 import type { SandboxService } from "../gen/sendable/v1/sandbox_pb.js";
+import type { CallContext, Handlers } from "../server/handlers.js";
 import { serveNode } from "./ldk-server/serve-node.js";
 import type { RunningLdkServer } from "./ldk-server/server.js";
 import { forceClose, pay, receive } from "./operations.js";

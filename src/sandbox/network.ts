@@ -14,60 +14,47 @@
  * and returns once the network is at rest. types.ts has the options and their defaults.
  *
  * Close each network: about ten can be open at once. This LDK release does not find parts that
- * share a hop with a proportional fee, which later ones do; pay those with `payRoutes`.
+ * share a hop with a proportional fee, which later ones do.
  * A node forwards over any channel to the next node that has the money, so an empty channel
  * fails a payment only if there is no full one beside it.
  */
 import { setImmediate } from "node:timers/promises";
-import type { Route } from "../core/estimate.js";
-import type { GraphChannel } from "../core/routing/graph-channel.js";
 import {
-  applyTerms,
   BLOCKS_TO_ANNOUNCE,
   channelsBetween,
   forceClose,
   forgetOldTerms,
   openChannel,
-  reorgFunding,
 } from "./ldk/channels.js";
-import { claim } from "./ldk/events.js";
-import { payRoutes } from "./ldk/given-routes.js";
-import { createInvoice, createOffer, hintThrough } from "./ldk/invoices.js";
+import { createInvoice, createOffer } from "./ldk/invoices.js";
 import { type JustInTimeSpec, receiveJustInTime } from "./ldk/just-in-time.js";
-import { channelIdOf, type LdkNode, toNodeChannel } from "./ldk/node.js";
+import { type LdkNode, toNodeChannel } from "./ldk/node.js";
 import { pay } from "./ldk/payments.js";
 import { loadLdk } from "./ldk/runtime.js";
 import { World } from "./ldk/world.js";
-import type {
-  ChannelSpec,
-  InvoiceOptions,
-  NetworkSpec,
-  NodeChannel,
-  Payment,
-  PayOptions,
-  Terms,
-} from "./types.js";
+import type { InvoiceOptions, NetworkSpec, NodeChannel, Payment, PayOptions } from "./types.js";
 
 export type * from "./types.js";
 
 export class LdkNetwork {
   private openWorld: World | undefined;
 
-  private constructor(world: World) {
+  constructor(world: World) {
     this.openWorld = world;
   }
 
   /** Starts the nodes, opens the channels, and mines until the public ones are announced. */
-  static async create({
-    nodes = [],
-    channels = [],
-    graphHasCapacities = true,
-  }: NetworkSpec): Promise<LdkNetwork> {
+  static async create<Network extends LdkNetwork>(
+    this: new (
+      world: World,
+    ) => Network,
+    { nodes = [], channels = [], graphHasCapacities = true }: NetworkSpec,
+  ): Promise<Network> {
     const runtime = await loadLdk();
     // The bindings free what earlier networks left only while the event loop turns.
     await setImmediate();
     const names = new Set([...nodes, ...channels.flatMap(({ from, to }) => [from, to])]);
-    const network = new LdkNetwork(new World(runtime, [...names], graphHasCapacities));
+    const network = new this(new World(runtime, [...names], graphHasCapacities));
     const { world } = network;
     try {
       for (const channel of channels) openChannel(world, channel);
@@ -101,47 +88,13 @@ export class LdkNetwork {
     return [...node.everOpened.keys()].flatMap((id) => open.filter(({ channelId }) => channelId === id));
   }
 
-  /** The public graph, which all nodes see alike. */
-  graphChannels(): GraphChannel[] {
-    const { gossip } = this.world;
-    return gossip.channelIds().flatMap((id) => gossip.channel(id) ?? []);
-  }
-
-  /** The confirmed coins in the node's on-chain wallet. */
-  onchainSat(name: string): bigint {
-    return this.node(name).wallet.balance().confirmedSat;
-  }
-
-  /** Pays the node on chain. The next block confirms it. */
-  depositOnchain(name: string, amountSat: bigint): void {
-    const { chain } = this.world;
-    chain.broadcast(chain.fund({ amountSat, scriptHex: this.node(name).wallet.scriptHex }).raw);
-  }
-
-  /** Returns the channel's id. Unless it is zero-conf, mine 6 blocks to use it and 7 to announce it. */
-  openChannel(spec: ChannelSpec): string {
-    const channelId = openChannel(this.world, spec);
-    forgetOldTerms(this.world, [this.node(spec.from), this.node(spec.to)]);
-    return channelId;
-  }
-
-  /** Changes the terms of `from` on its channels to `to`. They bind, and are announced, at once. */
-  setTerms(from: string, to: string, terms: Terms): void {
-    const node = this.node(from);
-    for (const details of channelsBetween(node, this.node(to))) {
-      applyTerms(this.world, node, channelIdOf(details), terms);
-    }
-    forgetOldTerms(this.world, [node]);
-  }
-
   /** `payer` pays `wallet`, and `lsp` opens a private zero-conf channel to deliver it. */
   receiveJustInTime(spec: JustInTimeSpec): Payment {
     return receiveJustInTime(this.world, spec);
   }
 
   createInvoice(payee: string, options: InvoiceOptions = {}): string {
-    const hints = options.hints?.map((names) => hintThrough(this.world, [...names, payee]));
-    return createInvoice(this.node(payee), options, hints);
+    return createInvoice(this.node(payee), options);
   }
 
   /** An offer for any amount. */
@@ -155,37 +108,6 @@ export class LdkNetwork {
    */
   pay(payer: string, destination: string, options: PayOptions = {}): Payment {
     return pay(this.world, this.node(payer), destination, options);
-  }
-
-  /** Pays over exactly these routes, once. Without an invoice, their last node issues one. */
-  payRoutes(payer: string, routes: readonly Route[], invoice?: string): Payment {
-    return payRoutes(this.world, this.node(payer), routes, invoice);
-  }
-
-  /** From now on the node neither claims nor fails what it is paid. Such payments stay "pending". */
-  holdPayments(payee: string): void {
-    this.node(payee).held ??= [];
-  }
-
-  /** Claims or fails the held payments, and stops holding. */
-  releasePayments(payee: string, outcome: "claim" | "fail" = "claim"): void {
-    const node = this.node(payee);
-    for (const payment of node.held ?? []) {
-      if (outcome === "claim") claim(node, payment);
-      else node.manager.fail_htlc_backwards(payment.payment_hash);
-    }
-    node.held = undefined;
-    this.world.settle();
-  }
-
-  /** From now on the node's monitor writes stay in progress, which stalls the channels that they touch. */
-  stallPersistence(name: string): void {
-    this.node(name).isPersistenceStalled = true;
-  }
-
-  resumePersistence(name: string): void {
-    this.node(name).finishPersisting();
-    this.world.settle();
   }
 
   isConnected(a: string, b: string): boolean {
@@ -212,11 +134,6 @@ export class LdkNetwork {
     for (const details of channelsBetween(node, this.node(peer))) forceClose(this.world, node, details);
   }
 
-  /** Unconfirms the funding of the first channel between the two, on which LDK force-closes it. */
-  reorgFunding(a: string, b: string): void {
-    reorgFunding(this.world, channelsBetween(this.node(a), this.node(b))[0]);
-  }
-
   /** Each block confirms whatever has been broadcast and is valid. */
   mine(count = 1): void {
     this.world.mine(count);
@@ -227,7 +144,7 @@ export class LdkNetwork {
     this.openWorld = undefined;
   }
 
-  private node(name: string): LdkNode {
+  protected node(name: string): LdkNode {
     return this.world.node(name);
   }
 }

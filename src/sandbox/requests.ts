@@ -1,6 +1,6 @@
 /** Checks of SandboxService's requests. Past these, no value can make LDK panic. */
 import { SendableError } from "../core/errors.js";
-import type { RouteParameters } from "../core/estimate.js";
+import type { RouteParameters } from "../core/payer/parameters.js";
 import { Payee } from "../gen/sendable/v1/sandbox_pb.js";
 import { PRIVATE_PAYEE, PUBLIC_PAYEE } from "./topology.js";
 

@@ -1,6 +1,6 @@
 /** What goes into and comes out of an `LdkNetwork`. Nodes are given by name throughout. */
 import type { Channel } from "../core/channel.js";
-import type { RouteParameters } from "../core/estimate.js";
+import type { RouteParameters } from "../core/payer/parameters.js";
 
 export interface NetworkSpec {
   /** The nodes are those that the channels name. List here only nodes that have no channel. */
@@ -63,13 +63,6 @@ export interface InvoiceOptions {
   readonly descriptionHash?: Uint8Array;
   /** Default 3,600. */
   readonly expirySeconds?: number;
-  /** False: the invoice does not allow several parts. */
-  readonly multiPart?: boolean;
-  /**
-   * Replaces the hints that LDK chooses. Each is the nodes before the payee, in order:
-   * `[["a", "b"]]` is one hint for a → b → payee.
-   */
-  readonly hints?: readonly (readonly string[])[];
 }
 
 export interface PayOptions {

@@ -1,13 +1,14 @@
+import type { FeePolicy, Strategy } from "../core/answer.js";
 import { computeBalance } from "../core/balance.js";
-import type { FeePolicy, Strategy } from "../core/estimate.js";
 import { estimateWithFeeBuffer } from "../core/fee-buffer.js";
-import { computeFunds } from "../core/funds.js";
+import { computeFunds } from "../core/funds/funds.js";
 import { msatToSatFloor } from "../core/money.js";
+import type { PayerKind } from "../core/payer/payers.js";
 import { parseDestination } from "../destination/parse.js";
+import type { Snapshot } from "../node/node-client.js";
 import type { BalanceReport, EstimateReport } from "./reports.js";
 import { type RouteEstimator, requireChannels } from "./route-estimator.js";
 import { SharedRead } from "./shared-read.js";
-import type { Snapshot } from "./snapshot.js";
 import type { WithdrawalEstimator } from "./withdrawal.js";
 
 /** A destination's server can take seconds. After this long the channels are read again. */
@@ -19,6 +20,7 @@ export interface BalanceServiceParts {
   readonly withdrawal?: WithdrawalEstimator;
   readonly lspNodeIds: readonly string[];
   readonly feePolicy: FeePolicy;
+  readonly payer: PayerKind;
 }
 
 export interface EstimateRequest {
@@ -54,11 +56,13 @@ export class BalanceService {
     { destination, strategy, maxSpendMsat }: EstimateRequest,
     signal: AbortSignal,
   ): Promise<EstimateReport> {
-    const { routes, lspNodeIds, feePolicy } = this.#parts;
+    const { routes, lspNodeIds, feePolicy, payer } = this.#parts;
     const parsed = destination === "" ? undefined : parseDestination(destination);
     let snapshot = await this.#snapshots.get();
     if (parsed === undefined) {
-      const estimate = estimateWithFeeBuffer(requireChannels(snapshot, lspNodeIds), feePolicy, maxSpendMsat);
+      const estimate = estimateWithFeeBuffer(requireChannels(snapshot, lspNodeIds), feePolicy, maxSpendMsat, {
+        payer,
+      });
       return { estimate, observedAt: snapshot.observedAt };
     }
 
@@ -69,9 +73,9 @@ export class BalanceService {
   }
 
   async #report(snapshot: Snapshot): Promise<BalanceReport> {
-    const { withdrawal, lspNodeIds, feePolicy } = this.#parts;
+    const { withdrawal, lspNodeIds, feePolicy, payer } = this.#parts;
     const { channels, holdings, network, blockHeight, observedAt } = snapshot;
-    const { balanceSat, unavailableSat, estimate } = computeBalance(channels, lspNodeIds, feePolicy);
+    const { balanceSat, unavailableSat, estimate } = computeBalance(channels, lspNodeIds, feePolicy, payer);
     return {
       balanceSat,
       unavailableSat,

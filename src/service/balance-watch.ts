@@ -17,11 +17,11 @@ interface Reading {
 /** One watch of the node, shared by all watchers. It runs only while there is one. */
 export class BalanceWatch {
   readonly #read: () => Promise<BalanceReport>;
-  readonly #node: Pick<NodeClient, "watchEvents">;
+  readonly #node: Pick<NodeClient, "watchChanges">;
   readonly #watchers = new Set<LatestValue<Reading>>();
   #running: { stop: AbortController; nudges: LatestValue<true> } | undefined;
 
-  constructor(read: () => Promise<BalanceReport>, node: Pick<NodeClient, "watchEvents">) {
+  constructor(read: () => Promise<BalanceReport>, node: Pick<NodeClient, "watchChanges">) {
     this.#read = read;
     this.#node = node;
   }
@@ -94,7 +94,7 @@ export class BalanceWatch {
   async #followEvents(nudges: LatestValue<true>, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       // Events only hasten the poll. Whether the node is lost is for the next read to say.
-      await this.#node.watchEvents(() => nudges.put(true), signal).catch(() => undefined);
+      await this.#node.watchChanges(() => nudges.put(true), signal).catch(() => undefined);
       nudges.put(true);
       await pause(POLL_MS, signal);
     }

@@ -1,5 +1,5 @@
-import type { Estimate } from "../core/estimate.js";
-import type { Funds } from "../core/funds.js";
+import type { Estimate } from "../core/answer.js";
+import type { Funds } from "../core/funds/funds.js";
 import type { Network } from "../core/network.js";
 
 /** An estimate with what it rests on. */

@@ -1,27 +1,23 @@
+import type { FeePolicy, Limit, Strategy } from "../core/answer.js";
 import { channelsThatCount } from "../core/channel.js";
 import type { Payee } from "../core/destination.js";
 import { SendableError } from "../core/errors.js";
-import type { FeePolicy, Limit, Strategy } from "../core/estimate.js";
-import { type Graph, unusableChannelsInto } from "../core/routing/graph.js";
+import { PAYERS, type PayerKind } from "../core/payer/payers.js";
 import type { ParsedDestination } from "../destination/parse.js";
 import type { DestinationResolver, ResolvedDestination } from "../destination/resolver.js";
-import type { GraphMirror } from "../node/graph-mirror.js";
-import type { NodeClient } from "../node/node-client.js";
+import type { Doubts, NodeClient, Snapshot } from "../node/node-client.js";
 import type { EstimateReport } from "./reports.js";
-import type { Search } from "./search-pool.js";
-import type { Snapshot } from "./snapshot.js";
+import type { Search } from "./search/pool.js";
 
 /** Each round mends the channels that it found outdated, so only a graph in turmoil uses them all. */
 const MAX_ROUNDS = 10;
 
 /** Where one of these binds, a channel that is off the routes and has come back would raise the amount. */
 const ROUTE_LIMITS: ReadonlySet<Limit> = new Set(["NO_ROUTE", "ROUTE_CAPACITY", "FEE_CAP", "HTLC_MINIMUM"]);
-const MAX_CLOSED_WAYS_IN = 16;
 
 export interface RouteEstimatorParts {
-  readonly node: Pick<NodeClient, "nodeAcceptsParts">;
+  readonly node: Pick<NodeClient, "payer" | "graph" | "nodeAcceptsParts">;
   readonly resolver: Pick<DestinationResolver, "resolve">;
-  readonly mirror: Pick<GraphMirror, "current" | "recheck" | "lastChanged">;
   readonly search: Search;
   readonly lspNodeIds: readonly string[];
   readonly feePolicy: FeePolicy;
@@ -43,10 +39,15 @@ export class RouteEstimator {
     this.#parts = parts;
   }
 
+  get payer(): PayerKind {
+    return this.#parts.node.payer;
+  }
+
   resolve(parsed: ParsedDestination, snapshot: Snapshot, signal?: AbortSignal): Promise<ResolvedDestination> {
     return this.#parts.resolver.resolve(parsed, {
       network: snapshot.network,
       ownNodeId: snapshot.nodeId,
+      payer: PAYERS[this.#parts.node.payer],
       nodeAcceptsParts: (nodeId) => this.#parts.node.nodeAcceptsParts(nodeId, signal),
       signal,
     });
@@ -59,13 +60,21 @@ export class RouteEstimator {
     maxSpendMsat,
     signal,
   }: RouteRequest): Promise<EstimateReport> {
-    const { mirror, search, lspNodeIds, feePolicy: policy } = this.#parts;
+    const { node, search, lspNodeIds, feePolicy: policy } = this.#parts;
     const { destination, expiresAt } = resolved;
     const channels = requireChannels(snapshot, lspNodeIds);
-    const query = { ownNodeId: snapshot.nodeId, channels, destination, strategy, policy, maxSpendMsat };
+    const query = {
+      ownNodeId: snapshot.nodeId,
+      channels,
+      destination,
+      strategy,
+      policy,
+      maxSpendMsat,
+      payer: node.payer,
+    };
 
     for (let round = 0; round < MAX_ROUNDS; round++) {
-      const mirrored = mirror.current();
+      const mirrored = node.graph.current();
       if (mirrored === undefined) {
         throw new SendableError(
           "GRAPH_NOT_READY",
@@ -73,10 +82,8 @@ export class RouteEstimator {
         );
       }
       const { estimate, shortChannelIds } = await search({ ...query, graph: mirrored.graph }, signal);
-      const mayHelp = ROUTE_LIMITS.has(estimate.limitedBy)
-        ? [...mirror.lastChanged(), ...closedWaysIn(mirrored.graph, destination.payee)]
-        : [];
-      if (await mirror.recheck(mirrored.graph, [...shortChannelIds, ...mayHelp], signal)) continue;
+      const doubts = doubtsOf(destination.payee, shortChannelIds, ROUTE_LIMITS.has(estimate.limitedBy));
+      if (await node.graph.recheck(mirrored.graph, doubts, signal)) continue;
       return {
         estimate,
         observedAt: snapshot.observedAt,
@@ -89,13 +96,12 @@ export class RouteEstimator {
   }
 }
 
-/** The payee's newest channels that were down when the graph was loaded, as all are while it is offline. */
-function closedWaysIn(graph: Graph, payee: Payee): bigint[] {
-  const ends = payee.kind === "known" ? [payee] : payee.entries;
-  return ends
-    .flatMap((end) => ("nodeId" in end ? unusableChannelsInto(graph, end.nodeId) : [end.shortChannelId]))
-    .sort((a, b) => Number(b - a))
-    .slice(0, MAX_CLOSED_WAYS_IN);
+function doubtsOf(payee: Payee, restsOn: readonly bigint[], isBoundByRoutes: boolean): Doubts {
+  const ends = !isBoundByRoutes ? [] : payee.kind === "known" ? [payee] : payee.entries;
+  return {
+    shortChannelIds: [...restsOn, ...ends.flatMap((end) => ("nodeId" in end ? [] : end.shortChannelId))],
+    hardToReach: ends.flatMap((end) => ("nodeId" in end ? end.nodeId : [])),
+  };
 }
 
 /** The channels that count, or an error that says why there is none. */

@@ -1,10 +1,11 @@
+import type { Estimate } from "../core/answer.js";
 import { type ErrorReason, SendableError } from "../core/errors.js";
-import { type Estimate, nothingSendable } from "../core/estimate.js";
+import { nothingSendable } from "../core/fee-buffer.js";
 import type { ParsedDestination } from "../destination/parse.js";
 import type { ResolvedDestination } from "../destination/resolver.js";
+import type { Snapshot } from "../node/node-client.js";
 import type { EstimateReport } from "./reports.js";
 import type { RouteEstimator } from "./route-estimator.js";
-import type { Snapshot } from "./snapshot.js";
 import { within } from "./waiting.js";
 
 /** How long after a look-up began GetBalance still waits for it. Later polls do not wait at all. */
@@ -24,7 +25,7 @@ const UNPAYABLE: ReadonlySet<ErrorReason> = new Set([
   "DESTINATION_REJECTED",
 ]);
 
-type Estimator = Pick<RouteEstimator, "resolve" | "estimate">;
+type Estimator = Pick<RouteEstimator, "payer" | "resolve" | "estimate">;
 
 /** The estimate to the configured withdrawal destination. It is never slow and never fails. */
 export class WithdrawalEstimator {
@@ -64,7 +65,10 @@ export class WithdrawalEstimator {
             });
       if (UNPAYABLE.has(fault.reason)) {
         const explanation = `The withdrawal destination cannot be paid (${fault.reason}): ${fault.message}`;
-        return { estimate: nothingSendable("ROUTES", "DESTINATION_UNPAYABLE", explanation), observedAt };
+        return {
+          estimate: nothingSendable(this.#estimator.payer, "ROUTES", "DESTINATION_UNPAYABLE", explanation),
+          observedAt,
+        };
       }
       this.#onFallback(fault);
       return { estimate: feeBuffer, observedAt, fallbackReason: `${fault.reason}: ${fault.message}` };

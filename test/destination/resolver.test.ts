@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { ldkPayer } from "../../src/core/payer/ldk/payer.js";
 import { parseDestination } from "../../src/destination/parse.js";
 import { DestinationResolver } from "../../src/destination/resolver.js";
 import {
@@ -22,6 +23,7 @@ function resolve(text: string, { atSeconds = CREATED_AT, ...context } = {}) {
   return resolver.resolve(parseDestination(text), {
     network: "bitcoin",
     ownNodeId: OWN,
+    payer: ldkPayer,
     nodeAcceptsParts: async () => false,
     ...context,
   });

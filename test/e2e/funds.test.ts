@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { ClaimKind } from "../../src/client/index.js";
 import { sum } from "../../src/core/money.js";
 import { serveNode } from "../../src/sandbox/ldk-server/serve-node.js";
-import { LdkNetwork } from "../../src/sandbox/network.js";
+import { TestLdkNetwork } from "../support/ldk/test-network.js";
 import { startService } from "../support/running-service.js";
 
 /** The LSP funded the wallet's channel, whose side is 100,000 sat and the reserve. */
@@ -15,7 +15,7 @@ const EITHER_FUNDER = [
 ];
 
 async function start(channel) {
-  const net = await LdkNetwork.create({
+  const net = await TestLdkNetwork.create({
     channels: [
       { from: "wallet", to: "lsp", private: true, ...channel },
       { from: "lsp", to: "payee", baseFeeMsat: 1000n, feePpm: 0 },

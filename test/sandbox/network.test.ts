@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { BalanceSource } from "../../src/gen/ldkserver/v1/balances_pb.js";
 import { balancesResponse } from "../../src/sandbox/ldk-server/balance-messages.js";
-import { LdkNetwork } from "../../src/sandbox/network.js";
+import { TestLdkNetwork } from "../support/ldk/test-network.js";
 import { startNetwork, walletChannel } from "../support/ldk-network.js";
 
 /** The terms of "a" and of "b" on the network's first public channel. */
@@ -173,7 +173,9 @@ describe("a close", () => {
 
 it("builds more networks than LDK has memory for graphs, each with only its own gossip", async () => {
   for (let feePpm = 0; feePpm < 20; feePpm++) {
-    const net = await LdkNetwork.create({ channels: [{ from: "a", to: feePpm % 2 ? "b" : "c", feePpm }] });
+    const net = await TestLdkNetwork.create({
+      channels: [{ from: "a", to: feePpm % 2 ? "b" : "c", feePpm }],
+    });
     expect(net.graphChannels()).toHaveLength(1);
     expect(policies(net)[0].feePpm).toBe(feePpm);
     net.close();

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { bech32 } from "@scure/base";
 import { Bolt11Invoice } from "lightningdevkit";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { defaultRouteParameters } from "../../src/core/estimate.js";
+import { defaultRouteParameters } from "../../src/core/payer/ldk/parameters.js";
 import { startNetwork, walletChannel } from "../support/ldk-network.js";
 
 const oneHop = (terms = {}) => [walletChannel(100_000_000n), { from: "lsp", to: "payee", ...terms }];

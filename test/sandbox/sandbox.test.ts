@@ -1,6 +1,6 @@
 import { create } from "@bufbuild/protobuf";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
-import { defaultRouteParameters } from "../../src/core/estimate.js";
+import { defaultRouteParameters } from "../../src/core/payer/ldk/parameters.js";
 import { Payee, SandboxService } from "../../src/gen/sendable/v1/sandbox_pb.js";
 import { LdkServerClient } from "../../src/node/ldk-server/client.js";
 import { type Sandbox, startSandbox } from "../../src/sandbox/index.js";

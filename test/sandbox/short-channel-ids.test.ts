@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished, vi } from "vitest";
-import { LdkNetwork } from "../../src/sandbox/network.js";
 import { createSandboxNetwork, LSP, WALLET } from "../../src/sandbox/topology.js";
+import { TestLdkNetwork } from "../support/ldk/test-network.js";
 
 /** A node's random numbers, and so its channels' aliases, follow from its name and its starting time. */
 function startNodesAt(seconds: number, nanos: bigint) {
@@ -29,7 +29,7 @@ it("starts although an alias names a place at the front of the block that funds 
 });
 
 it("confirms channels, in any block, past the 2,500 positions that LDK draws aliases from", async () => {
-  const net = await LdkNetwork.create({ nodes: ["c"], channels: [{ from: "a", to: "b" }] });
+  const net = await TestLdkNetwork.create({ nodes: ["c"], channels: [{ from: "a", to: "b" }] });
   onTestFinished(() => net.close());
   net.openChannel({ from: "b", to: "c" });
   net.mine(7);

@@ -15,7 +15,7 @@ function setUp() {
     if (state.failure) throw state.failure;
     return report;
   });
-  const watch = new BalanceWatch(read, node);
+  const watch = new BalanceWatch(read, { watchChanges: (...args) => node.watchEvents(...args) });
   const follow = () => {
     const [seen, stop] = [[], new AbortController()];
     void (async () => {

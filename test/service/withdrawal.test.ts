@@ -10,7 +10,7 @@ const ROUTED = { estimate: { amountMsat: 100n } };
 const never = () => new Promise(() => {});
 
 function setUp() {
-  const routes = { resolve: vi.fn(async () => ({})), estimate: vi.fn(async () => ROUTED) };
+  const routes = { payer: "ldk", resolve: vi.fn(async () => ({})), estimate: vi.fn(async () => ROUTED) };
   const onFallback = vi.fn();
   const withdrawal = new WithdrawalEstimator({}, routes, onFallback);
   /** The report, if it comes within this much pretended time. */

@@ -1,6 +1,6 @@
 /** A second opinion on the route search. It shares no code with it, and is written to be plain, not fast. */
 
-import type { Route } from "../../src/core/estimate.js";
+import type { Route } from "../../src/core/answer.js";
 import {
   channelIdOf,
   DEFAULT_CLTV,

@@ -1,12 +1,13 @@
 /** Small networks for the route search, written as lists of hops between named nodes. */
 
+import { DEFAULT_FEE_POLICY } from "../../src/core/answer.js";
 import type { Channel } from "../../src/core/channel.js";
 import type { Destination, HintHop, KnownPayee } from "../../src/core/destination.js";
-import { DEFAULT_FEE_POLICY } from "../../src/core/estimate.js";
-import type { RouteQuery } from "../../src/core/route-estimate.js";
-import { buildGraph } from "../../src/core/routing/graph.js";
-import type { GraphChannel } from "../../src/core/routing/graph-channel.js";
-import { buildProblem } from "../../src/core/routing/problem.js";
+import type { RouteQuery } from "../../src/core/estimate/query.js";
+import type { GraphChannel } from "../../src/core/graph/gossip.js";
+import { buildGraph } from "../../src/core/graph/graph.js";
+import { buildProblem } from "../../src/core/graph/problem.js";
+import { ldkPayer } from "../../src/core/payer/ldk/payer.js";
 
 /** One direction of a channel. From "us" it is a first hop, and `max` its limit. Amounts are msat. */
 export interface TestHop {
@@ -110,5 +111,6 @@ export function toQuery(network: TestNetwork, destination: Partial<Destination> 
 
 export function toProblem(network: TestNetwork) {
   const query = toQuery(network);
-  return buildProblem({ ...query, payee: toPayee(network), maxFeeBps: query.policy.maxFeeBps });
+  const payee = toPayee(network);
+  return buildProblem({ ...query, payee, limits: ldkPayer.limits(payee), maxFeeBps: query.policy.maxFeeBps });
 }

@@ -6,7 +6,8 @@
 // src/sandbox/network.ts has what a network can do.
 import { onTestFinished } from "vitest";
 import { serveNode } from "../../src/sandbox/ldk-server/serve-node.js";
-import { type ChannelSpec, LdkNetwork, type NetworkSpec } from "../../src/sandbox/network.js";
+import type { ChannelSpec, LdkNetwork, NetworkSpec } from "../../src/sandbox/network.js";
+import { TestLdkNetwork } from "./ldk/test-network.js";
 
 /** A private channel on which "wallet" can send exactly `limitMsat` to "lsp". */
 export function walletChannel(limitMsat: bigint, changes: Partial<ChannelSpec> = {}): ChannelSpec {
@@ -14,7 +15,7 @@ export function walletChannel(limitMsat: bigint, changes: Partial<ChannelSpec> =
 }
 
 export async function startNetwork(channels: ChannelSpec[], rest: Omit<NetworkSpec, "channels"> = {}) {
-  const network = await LdkNetwork.create({ ...rest, channels });
+  const network = await TestLdkNetwork.create({ ...rest, channels });
   onTestFinished(() => network.close());
   return network;
 }

@@ -1,6 +1,7 @@
 // The whole service in this process, reached over real gRPC and HTTP on loopback.
 // Searches run in a thread on the built code: after changing src/core, run `npx tsc` (as `npm test` does).
 import { startApp } from "../../src/app/app.js";
+import { overLdkServer } from "../../src/app/nodes.js";
 import { startSandboxApp } from "../../src/app/sandbox-app.js";
 import { SendableClient } from "../../src/client/index.js";
 import { formatAddress } from "../../src/config/address.js";
@@ -10,7 +11,7 @@ import { LdkServerClient } from "../../src/node/ldk-server/client.js";
 import { createLogger } from "../../src/telemetry/logger.js";
 
 /**
- * Serves `node` (a NodeAccess), or the NodeClient that `connect` returns, or else the sandbox.
+ * Serves `node` (an LdkServerAccess), or the LdkServerApi that `connect` returns, or else the sandbox.
  * `env` holds settings; `clientOptions` go to the client; `resolverOptions` to the DestinationResolver.
  */
 export async function startService({
@@ -40,7 +41,9 @@ export async function startService({
   const app = await (node || connect
     ? startApp({
         ...options,
-        connect: connect ?? (() => new LdkServerClient({ ...node, timeoutMs: settings.nodeTimeoutMs })),
+        openNode: overLdkServer(
+          connect ?? (() => new LdkServerClient({ ...node, timeoutMs: settings.nodeTimeoutMs })),
+        ),
       })
     : startSandboxApp(options));
 
@@ -54,7 +57,7 @@ export async function startService({
     httpUrl,
     logLines,
     /** Loads the node's graph as it is now. */
-    graphReady: () => app.useCases.mirror.refreshNow(),
+    graphReady: () => app.useCases.node.graph.refreshNow(),
     /** The sum of the samples in /metrics that begin with `prefix`. */
     async metric(prefix: string) {
       const lines = (await (await fetch(`${httpUrl}/metrics`)).text()).split("\n");

@@ -46,7 +46,7 @@ export function lastHop(feePpm: number, baseFeeMsat = 1000n) {
   };
 }
 
-/** A NodeClient over fields that a test changes at will: wallet → LSP → payee. */
+/** An LdkServerApi over fields that a test changes at will: wallet → LSP → payee. */
 export class StubNode {
   channels = [ownChannel(100_000_000n)];
   graph = [lastHop(100)];

@@ -1,5 +1,5 @@
 /** ldk-server's balances, checked and put in our own types. */
-import type { ChainClaim, Holdings, Sweep } from "../../core/holdings.js";
+import type { ChainClaim, Holdings, Sweep } from "../../core/funds/holdings.js";
 import {
   BalanceSource,
   type GetBalancesResponse,

@@ -6,10 +6,12 @@ import {
   type MessageShape,
   toBinary,
 } from "@bufbuild/protobuf";
-import type { ChannelHolding, Holdings } from "../../core/holdings.js";
-import type { GraphChannel } from "../../core/routing/graph-channel.js";
+import type { LdkServerAccess } from "../../config/settings.js";
+import type { ChannelHolding, Holdings } from "../../core/funds/holdings.js";
+import type { GraphChannel } from "../../core/graph/gossip.js";
 import { LightningNodeService } from "../../gen/ldkserver/v1/node_pb.js";
-import type { NodeClient, NodeInfo } from "../node-client.js";
+import type { NodeInfo } from "../node-client.js";
+import type { LdkServerApi } from "./api.js";
 import { toHoldings } from "./balance-messages.js";
 import { decode } from "./decode.js";
 import { isUnknownId } from "./failures.js";
@@ -19,20 +21,12 @@ import { Transport } from "./transport.js";
 const { method: METHODS } = LightningNodeService;
 const EMPTY_REQUEST = new Uint8Array();
 
-export interface NodeAccess {
-  /** `host:port`, or `[ipv6]:port`. */
-  readonly address: string;
-  /** The node's own certificate, or that of its issuer. Nothing else is trusted. */
-  readonly tlsCertPem: string;
-  readonly apiKeyHex: string;
-}
-
 /** Reads an ldk-server over one connection, which it makes at the first call and mends by itself. */
-export class LdkServerClient implements NodeClient {
+export class LdkServerClient implements LdkServerApi {
   readonly #transport: Transport;
 
   /** `timeoutMs` bounds each call, connecting included. */
-  constructor(options: NodeAccess & { readonly timeoutMs: number }) {
+  constructor(options: LdkServerAccess & { readonly timeoutMs: number }) {
     this.#transport = new Transport(options);
   }
 

@@ -1,7 +1,7 @@
 /** What ldk-server says of itself and of the graph, checked and put in our own types. */
-import type { ChannelHolding } from "../../core/holdings.js";
+import type { ChannelHolding } from "../../core/funds/holdings.js";
+import type { ChannelPolicy, GraphChannel } from "../../core/graph/gossip.js";
 import type { Network } from "../../core/network.js";
-import type { ChannelPolicy, GraphChannel } from "../../core/routing/graph-channel.js";
 import type {
   GraphChannelUpdate,
   GraphGetChannelResponse,

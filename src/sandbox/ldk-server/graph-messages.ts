@@ -1,6 +1,6 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
+import type { ChannelPolicy, GraphChannel } from "../../core/graph/gossip.js";
 import { msatToSatFloor } from "../../core/money.js";
-import type { ChannelPolicy, GraphChannel } from "../../core/routing/graph-channel.js";
 import type {
   GraphChannelUpdateSchema,
   GraphGetChannelResponseSchema,

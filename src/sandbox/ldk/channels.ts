@@ -3,7 +3,7 @@ import type * as ldk from "lightningdevkit";
 import type { ChannelSpec, Terms } from "../types.js";
 import { channelConfig, reserveSat, userConfig } from "./config.js";
 import { channelIdOf, type LdkNode } from "./node.js";
-import { fromHex, toHex, unwrap } from "./runtime.js";
+import { unwrap } from "./runtime.js";
 import type { World } from "./world.js";
 
 export const DEFAULT_CAPACITY_SAT = 2_000_000n;
@@ -83,15 +83,5 @@ export function forceClose(world: World, node: LdkNode, details: ldk.ChannelDeta
   );
   // With anchors the commitment goes out through an event. It must beat the peer's to the mempool.
   world.handleEvents(node);
-  world.settle();
-}
-
-export function reorgFunding(world: World, details: ldk.ChannelDetails): void {
-  const txid = toHex(details.get_funding_txo().get_txid());
-  world.chain.unconfirm(txid);
-  for (const node of world.nodes.filter(({ everOpened }) => everOpened.has(channelIdOf(details)))) {
-    node.monitors.as_Confirm().transaction_unconfirmed(fromHex(txid));
-    node.manager.as_Confirm().transaction_unconfirmed(fromHex(txid));
-  }
   world.settle();
 }

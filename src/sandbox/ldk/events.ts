@@ -1,11 +1,19 @@
 /** What a node does about each of LDK's events, as ldk-node does. */
 import * as ldk from "lightningdevkit";
-import type { NodeEvent, Payment } from "../types.js";
+import type { ChannelSpec, NodeEvent, Payment } from "../types.js";
+import type { Chain } from "./chain.js";
 import type { LdkNode } from "./node.js";
 import { nowSeconds, some, toHex, unwrap } from "./runtime.js";
-import type { World } from "./world.js";
 
-export function handleEvent(world: World, node: LdkNode, event: ldk.Event): void {
+/** What the handling of an event needs of the network around the node. */
+interface Surroundings {
+  readonly chain: Chain;
+  readonly opening: ChannelSpec | undefined;
+  lastClosure: string;
+  connectForMessage(node: LdkNode, peerId: string): void;
+}
+
+export function handleEvent(world: Surroundings, node: LdkNode, event: ldk.Event): void {
   handleChannelEvent(world, node, event);
   handleIncoming(node, event);
   handleOutgoing(node, event);
@@ -14,7 +22,7 @@ export function handleEvent(world: World, node: LdkNode, event: ldk.Event): void
   if (kind !== undefined) for (const listener of node.listeners) listener(kind);
 }
 
-function handleChannelEvent(world: World, node: LdkNode, event: ldk.Event): void {
+function handleChannelEvent(world: Surroundings, node: LdkNode, event: ldk.Event): void {
   const { manager } = node;
   if (event instanceof ldk.Event_OpenChannelRequest) {
     const { temporary_channel_id: id, counterparty_node_id: peer } = event;

@@ -1,5 +1,5 @@
 import * as ldk from "lightningdevkit";
-import type { ChannelPolicy, GraphChannel } from "../../core/routing/graph-channel.js";
+import type { ChannelPolicy, GraphChannel } from "../../core/graph/gossip.js";
 import type { DirectionSpec } from "../types.js";
 import type { Chain } from "./chain.js";
 import { fromHex, nowSeconds, present, REGTEST, type Runtime, some, toHex, u64 } from "./runtime.js";

@@ -1,6 +1,7 @@
 /** An LSP's just-in-time channel, as LSPS2 has it: intercept a payment, open, forward. */
 import type { Payment } from "../types.js";
 import { openChannel } from "./channels.js";
+import { editInvoice } from "./invoice-editor.js";
 import { createInvoice } from "./invoices.js";
 import { pay } from "./payments.js";
 import { u64, unwrap } from "./runtime.js";
@@ -22,7 +23,12 @@ export function receiveJustInTime(world: World, spec: JustInTimeSpec): Payment {
   const { amountMsat, capacitySat } = spec;
   const shortChannelId = u64(lsp.manager.get_intercept_scid());
   const hop = { nodeId: lsp.id, shortChannelId, baseFeeMsat: 0, feePpm: 0, cltvDelta: 144 };
-  const invoice = createInvoice(wallet, { amountMsat, multiPart: false }, [[hop]]);
+  const edits = { singlePart: true, hints: [[hop]] };
+  const invoice = editInvoice(
+    createInvoice(wallet, { amountMsat }),
+    edits,
+    wallet.keys.get_node_secret_key(),
+  );
   const payment = pay(world, world.node(spec.payer), invoice, {});
 
   const htlc = lsp.intercepted.pop();

@@ -2,7 +2,8 @@
 import { randomBytes } from "node:crypto";
 import * as ldk from "lightningdevkit";
 import { SendableError } from "../../core/errors.js";
-import { defaultRouteParameters, type RouteParameters } from "../../core/estimate.js";
+import { defaultRouteParameters } from "../../core/payer/ldk/parameters.js";
+import type { RouteParameters } from "../../core/payer/parameters.js";
 import type { Payment, PayOptions } from "../types.js";
 import { failureName } from "./events.js";
 import type { LdkNode } from "./node.js";

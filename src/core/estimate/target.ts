@@ -1,0 +1,83 @@
+import type { FeePolicy, Method } from "../answer.js";
+import type { EntryNode, HiddenPayee, KnownPayee } from "../destination.js";
+import { feeBufferMsat } from "../fee-buffer.js";
+import { findEdges, forwarderId } from "../graph/graph.js";
+import { buildProblem, type RoutingProblem } from "../graph/problem.js";
+import { max } from "../money.js";
+import type { Payer } from "../payer/payer.js";
+import type { RouteQuery } from "./query.js";
+
+/** A node to route to, and how what gets there relates to what the payee receives. */
+export interface Target {
+  readonly problem: RoutingProblem;
+  readonly method: Method;
+  /** False where the paths found stand in for hops that are all hidden. */
+  readonly showsRoutes: boolean;
+  /** What the payee receives when this much reaches the end of the visible routes. */
+  amountOf(routedMsat: bigint): bigint;
+  /** The least to route for the payee to receive this much. */
+  routedFor(amountMsat: bigint): bigint;
+}
+
+/** Each entry costs a search. Offers have one to three. */
+const MAX_ENTRIES = 8;
+/** Timelock kept for the hidden hops and the payee: two days, or two hops of a cautious LSP. */
+const HIDDEN_CLTV_DELTA = 288;
+/** No key begins with 00, so no real node has this id. */
+const NOWHERE = "00".repeat(33);
+
+/** One for a known payee; one for each entry of a hidden one. Never none. */
+export function targetsOf(query: RouteQuery, payer: Payer): Target[] {
+  const { payee } = query.destination;
+  if (payee.kind === "hidden") return hiddenTargets(query, payer, payee);
+  const problem = buildProblem({
+    ...query,
+    payee,
+    limits: payer.limits(payee),
+    maxFeeBps: query.policy.maxFeeBps,
+  });
+  const same = (amountMsat: bigint): bigint => amountMsat;
+  return [{ problem, method: "ROUTES", showsRoutes: true, amountOf: same, routedFor: same }];
+}
+
+function hiddenTargets(query: RouteQuery, payer: Payer, { entries }: HiddenPayee): Target[] {
+  // A buffer that the fee cap could not spend would only be stranded, and the visible hops need their half.
+  const feeBufferBps = Math.min(query.policy.feeBufferBps, Math.floor(query.policy.maxFeeBps / 2));
+  const policy = { ...query.policy, feeBufferBps };
+  const nodeIds = [...new Set(entries.flatMap((entry) => entryNodeId(query, entry) ?? []))];
+  // The buffer's share of the fee cap is not for the visible hops to spend.
+  const bufferBps = Math.ceil(policy.feeBufferBps * (1 + policy.maxFeeBps / 10_000));
+  const maxFeeBps = Math.max(policy.maxFeeBps - bufferBps, 0);
+  const problemTo = (payee: KnownPayee): RoutingProblem =>
+    buildProblem({ ...query, payee, limits: payer.limits(payee), maxFeeBps });
+  return (nodeIds.length === 0 ? [NOWHERE] : nodeIds.slice(0, MAX_ENTRIES)).map((nodeId) => ({
+    problem: problemTo(entryAsPayee(query, nodeId)),
+    method: "ROUTES_AND_BUFFER",
+    showsRoutes: nodeId !== query.ownNodeId,
+    amountOf: (routedMsat) => max(routedMsat - feeBufferMsat(routedMsat, policy), 0n),
+    routedFor: (amountMsat) => withBufferMsat(amountMsat, policy),
+  }));
+}
+
+function entryNodeId({ graph }: RouteQuery, entry: EntryNode): string | undefined {
+  if ("nodeId" in entry) return entry.nodeId;
+  const edges = findEdges(graph, entry.shortChannelId);
+  return edges && forwarderId(graph, edges[entry.side]);
+}
+
+/** Where we are the entry, the hidden hops begin with one of our channels, so any peer will do. */
+function entryAsPayee({ ownNodeId, channels }: RouteQuery, nodeId: string): KnownPayee {
+  const payee = { kind: "known", acceptsParts: true, finalCltvDelta: HIDDEN_CLTV_DELTA } as const;
+  if (nodeId !== ownNodeId) return { ...payee, nodeId, routeHints: [] };
+  const free = { shortChannelId: 0n, baseFeeMsat: 0n, feePpm: 0, cltvDelta: 0 };
+  const routeHints = channels.map((channel) => [{ ...free, nodeId: channel.peerNodeId }]);
+  return { ...payee, nodeId: NOWHERE, routeHints };
+}
+
+/** The least x for which x less its fee buffer is `amountMsat`. */
+function withBufferMsat(amountMsat: bigint, policy: FeePolicy): bigint {
+  const keptBps = BigInt(10_000 - policy.feeBufferBps);
+  if (amountMsat <= 0n || keptBps === 0n) return amountMsat;
+  // x − floor(x·b / W) ≥ a exactly when x·(W − b) > (a − 1)·W.
+  return max(((amountMsat - 1n) * 10_000n) / keptBps + 1n, amountMsat + policy.feeBufferFloorMsat);
+}

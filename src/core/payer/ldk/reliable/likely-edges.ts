@@ -1,0 +1,172 @@
+import { MinHeap } from "../../../graph/min-heap.js";
+import type { Edge, RoutingProblem } from "../../../graph/problem.js";
+import { scratchArray } from "../../../graph/scratch.js";
+import { penaltyMsat } from "../router/scorer.js";
+import * as tuning from "./tuning.js";
+
+const scratch = {
+  costs: scratchArray(Float64Array),
+  forwards: { cost: scratchArray(Float64Array), via: scratchArray(Int32Array) },
+  backwards: { cost: scratchArray(Float64Array), via: scratchArray(Int32Array) },
+  heap: new MinHeap(),
+};
+
+/** The shortest ways between every node and one end: `via` is each node's edge towards that end. */
+interface Tree {
+  readonly cost: Float64Array;
+  readonly via: Int32Array;
+}
+
+/** Ranks every edge by the best route through it, at roughly the router's costs, and returns the best. */
+export function likelyEdgeIds(problem: RoutingProblem, amountMsat: number): Set<number> {
+  const { graph, extraEdges } = problem;
+  const costs = edgeCosts(problem, amountMsat);
+  const edgeCount = graph.from.length;
+  const fromOf = (id: number): number => (id < edgeCount ? graph.from[id] : extraEdges[id - edgeCount].from);
+  const toOf = (id: number): number =>
+    id < edgeCount ? graph.from[graph.opposite[id]] : extraEdges[id - edgeCount].to;
+
+  const peers = [...new Set(problem.firstHops.map((edge) => edge.to))];
+  // A way that comes back to our only peer is a loop; one that passes another peer is not.
+  const toPayee = growTree(
+    problem,
+    costs,
+    "backwards",
+    [[problem.payee, 0]],
+    peers.length > 1 ? -1 : peers[0],
+  );
+  // Each peer starts level with the others, because draining the wallet needs them all.
+  const starts = peers.filter((peer) => toPayee.cost[peer] < Number.POSITIVE_INFINITY);
+  const roots = starts.map((peer): [number, number] => [peer, -toPayee.cost[peer]]);
+  const fromPeers = growTree(problem, costs, "forwards", roots, problem.payee);
+
+  const isPeer = new Set(starts);
+  const ends = [...starts, problem.payee, ...extraEdges.filter(isHint).map((edge) => edge.from)];
+  const doorsPerEnd = Math.ceil(Math.min(tuning.DOORS_PER_END, tuning.NEAR_BEST_EDGES / ends.length));
+  const doors = new Map(ends.map((node) => [node, new Shortlist(doorsPerEnd)]));
+  const isEnd = new Uint8Array(problem.nodeCount);
+  for (const node of ends) isEnd[node] = 1;
+  const nearBest = new Shortlist(tuning.NEAR_BEST_EDGES);
+
+  const rank = (id: number, from: number, to: number): void => {
+    const detour = fromPeers.cost[from] + costs[id] + toPayee.cost[to];
+    if (detour === Number.POSITIVE_INFINITY || from === problem.payee) return;
+    if (isEnd[from] + isEnd[to] === 0 && !nearBest.wants(detour)) return;
+    if (isPeer.has(from)) doors.get(from)?.offer(detour, id);
+    const before = fromPeers.via[from];
+    const after = toPayee.via[to];
+    const turnsBack = (before >= 0 && fromOf(before) === to) || (after >= 0 && toOf(after) === from);
+    if (turnsBack) return;
+    nearBest.offer(detour, id);
+    if (!isPeer.has(to)) doors.get(to)?.offer(detour, id);
+  };
+  for (let to = 0; to < problem.source; to++) {
+    if (toPayee.cost[to] === Number.POSITIVE_INFINITY) continue;
+    for (let id = graph.firstEdgeInto[to]; id < graph.firstEdgeInto[to + 1]; id++)
+      rank(id, graph.from[id], to);
+  }
+  for (const hint of extraEdges.filter(isHint)) rank(hint.id, hint.from, hint.to);
+
+  const edges = [nearBest, ...doors.values()].flatMap((shortlist) => shortlist.drain());
+  const chosen = new Set<number>();
+  for (const edge of edges) for (let id = edge; id >= 0; id = fromPeers.via[fromOf(id)]) chosen.add(id);
+  for (const node of [...starts, ...edges.map(toOf)]) {
+    for (let id = toPayee.via[node]; id >= 0; id = toPayee.via[toOf(id)]) chosen.add(id);
+  }
+  return chosen;
+}
+
+/** Keeps the cheapest few of the edges offered to it. */
+class Shortlist {
+  /** Keyed by the negated cost, so that the dearest is the one to go. */
+  readonly #heap = new MinHeap();
+
+  constructor(readonly size: number) {}
+
+  wants(cost: number): boolean {
+    return this.#heap.size < this.size || cost < -this.#heap.leastKey;
+  }
+
+  offer(cost: number, id: number): void {
+    if (!this.wants(cost)) return;
+    if (this.#heap.size === this.size) this.#heap.pop();
+    this.#heap.push(-cost, id);
+  }
+
+  drain(): number[] {
+    return Array.from({ length: this.#heap.size }, () => this.#heap.pop());
+  }
+}
+
+function isHint(edge: Edge): boolean {
+  return edge.kind === "hint";
+}
+
+/** Fee and penalty for each msat that an edge carries of the amount; Infinity for one that is no use. */
+function edgeCosts({ graph, extraEdges, gossipSelf }: RoutingProblem, amountMsat: number): Float64Array {
+  const { maximumMsat, minimumMsat, capacityMsat, baseFeeMsat, feePpm } = graph;
+  const edgeCount = graph.from.length;
+  const costs = scratch.costs(edgeCount + extraEdges.length).fill(Number.POSITIVE_INFINITY);
+  for (let id = 0; id < edgeCount; id++) {
+    const mostMsat = maximumMsat[id];
+    if (mostMsat < amountMsat * tuning.LEAST_SHARE || minimumMsat[id] > 2 * amountMsat) continue;
+    const partMsat = Math.min(amountMsat, mostMsat / 2);
+    const fixedMsat =
+      baseFeeMsat[id] + tuning.PENALTY_WEIGHT * penaltyMsat(partMsat, 0, 0, mostMsat, capacityMsat[id]);
+    costs[id] = fixedMsat / partMsat + feePpm[id] / 1e6;
+  }
+  for (const edge of extraEdges.filter(isHint))
+    costs[edge.id] = edge.baseFeeMsat / amountMsat + edge.feePpm / 1e6;
+  if (gossipSelf >= 0) {
+    costs.fill(
+      Number.POSITIVE_INFINITY,
+      graph.firstEdgeInto[gossipSelf],
+      graph.firstEdgeInto[gossipSelf + 1],
+    );
+  }
+  return costs;
+}
+
+/** Dijkstra's search from some nodes, each with a starting cost. It does not go on from `last`. */
+function growTree(
+  problem: RoutingProblem,
+  costs: Float64Array,
+  direction: "forwards" | "backwards",
+  roots: readonly [node: number, cost: number][],
+  last: number,
+): Tree {
+  problem.checkpoint();
+  const { firstEdgeInto, from, opposite } = problem.graph;
+  const forwards = direction === "forwards";
+  const cost = scratch[direction].cost(problem.nodeCount).fill(Number.POSITIVE_INFINITY);
+  const via = scratch[direction].via(problem.nodeCount).fill(-1);
+  const hintsAt = new Map<number, Edge[]>();
+  for (const hint of problem.extraEdges.filter(isHint)) {
+    const node = forwards ? hint.from : hint.to;
+    hintsAt.set(node, [...(hintsAt.get(node) ?? []), hint]);
+  }
+  const { heap } = scratch;
+  heap.clear();
+  const reach = (node: number, total: number, edge: number): void => {
+    if (total >= cost[node]) return;
+    cost[node] = total;
+    via[node] = edge;
+    heap.push(total, node);
+  };
+
+  for (const [node, start] of roots) reach(node, start, -1);
+  while (heap.size > 0) {
+    const sofar = heap.leastKey;
+    const node = heap.pop();
+    if (sofar > cost[node] || node === last) continue;
+    for (const hint of hintsAt.get(node) ?? []) {
+      reach(forwards ? hint.to : hint.from, sofar + costs[hint.id], hint.id);
+    }
+    if (node >= problem.source) continue;
+    for (let id = firstEdgeInto[node], end = firstEdgeInto[node + 1]; id < end; id++) {
+      const edge = forwards ? opposite[id] : id;
+      if (sofar + costs[edge] < cost[from[id]]) reach(from[id], sofar + costs[edge], edge);
+    }
+  }
+  return { cost, via };
+}

@@ -1,0 +1,137 @@
+import { type DescMethod, fromBinary, type Message } from "@bufbuild/protobuf";
+import {
+  Metadata,
+  type Server,
+  type ServerUnaryCall,
+  type ServerWritableStream,
+  type sendUnaryData,
+} from "@grpc/grpc-js";
+import { SendableError } from "../../core/errors.js";
+import { Call, type CallKind, callerLeft } from "../call.js";
+import type { Api, Endpoint, Reply } from "../endpoints.js";
+import { bearerToken } from "../tokens.js";
+import { toStatus } from "./errors.js";
+import { encode, pathOf, REQUEST_ID_HEADER } from "./wire.js";
+
+type Incoming = Pick<ServerUnaryCall<Buffer, Buffer>, "metadata" | "getDeadline">;
+
+/** A client's own timer can fire, and cancel the call, just before ours. */
+const DEADLINE_SLACK_MS = 20;
+
+/** Serves one endpoint. grpc-js gets raw bytes, so that a request is decoded only once admitted. */
+export function serveEndpoint(server: Server, endpoint: Endpoint, api: Api): void {
+  const bytes = (buffer: Buffer): Buffer => buffer;
+  const path = pathOf(endpoint.method);
+  if (endpoint.isStream) {
+    const handler = (stream: ServerWritableStream<Buffer, Buffer>): void =>
+      void serveStream(stream, endpoint, api);
+    server.register(path, handler, bytes, bytes, "serverStream");
+  } else {
+    const handler = (unary: ServerUnaryCall<Buffer, Buffer>, respond: sendUnaryData<Buffer>): void =>
+      void serveUnary(unary, respond, endpoint, api);
+    server.register(path, handler, bytes, bytes, "unary");
+  }
+}
+
+export function beginCall({ metadata }: Incoming, method: string, kind: CallKind): Call {
+  return new Call({ method, kind, requestId: metadata.get(REQUEST_ID_HEADER)[0]?.toString() });
+}
+
+export function authenticate({ metadata }: Incoming, { tokens }: Api): void {
+  tokens.check(bearerToken(metadata.get("authorization")[0]?.toString()));
+}
+
+/** grpc-js reports a passed deadline and a caller that left alike. */
+export function whyCancelled(incoming: Incoming): SendableError {
+  return Date.now() + DEADLINE_SLACK_MS >= Number(incoming.getDeadline())
+    ? new SendableError("DEADLINE_EXCEEDED", "The call's deadline passed.")
+    : callerLeft();
+}
+
+async function serveUnary(
+  unary: ServerUnaryCall<Buffer, Buffer>,
+  respond: sendUnaryData<Buffer>,
+  { method, handle }: Endpoint & { isStream: false },
+  api: Api,
+): Promise<void> {
+  const call = beginCall(unary, method.name, "unary");
+  // grpc-js emits this after every call, answered or not.
+  const onCancelled = (): void => call.abort(whyCancelled(unary));
+  unary.on("cancelled", onCancelled);
+  try {
+    authenticate(unary, api);
+    api.calls.admit(call);
+    const reply = encodeOnce(method, await handle(decode(method, unary.request), call));
+    respond(null, reply, api.calls.logsSuccessOf(call) ? trailersOf(call) : undefined);
+    api.calls.succeed(call);
+  } catch (error) {
+    respond(toStatus(api.calls.fail(call, error), call.requestId));
+  } finally {
+    unary.off("cancelled", onCancelled);
+  }
+}
+
+function trailersOf({ requestId }: Call): Metadata {
+  const trailers = new Metadata();
+  trailers.set(REQUEST_ID_HEADER, requestId);
+  return trailers;
+}
+
+async function serveStream(
+  stream: ServerWritableStream<Buffer, Buffer>,
+  { method, handle }: Endpoint & { isStream: true },
+  api: Api,
+): Promise<void> {
+  const call = beginCall(stream, method.name, "stream");
+  stream.once("cancelled", () => call.abort(whyCancelled(stream)));
+  try {
+    authenticate(stream, api);
+    api.calls.admit(call);
+    for await (const reply of handle(decode(method, stream.request), call)) {
+      await written(stream, encodeOnce(method, reply), call.signal);
+    }
+    stream.end();
+    api.calls.succeed(call);
+  } catch (error) {
+    stream.emit("error", toStatus(api.calls.fail(call, error), call.requestId));
+  }
+}
+
+/** Waits for each message to leave, so that none queues here behind a slow reader. */
+function written(
+  stream: ServerWritableStream<Buffer, Buffer>,
+  bytes: Buffer,
+  signal: AbortSignal,
+): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const abort = (): void => reject(signal.reason);
+    signal.addEventListener("abort", abort, { once: true });
+    stream.write(bytes, () => {
+      signal.removeEventListener("abort", abort);
+      resolve();
+    });
+  });
+}
+
+function decode({ input }: DescMethod, bytes: Buffer): Message {
+  try {
+    return fromBinary(input, bytes);
+  } catch {
+    throw new SendableError(
+      "INVALID_REQUEST",
+      `The request is not a ${input.typeName}. Check the client's protos.`,
+    );
+  }
+}
+
+const encoded = new WeakMap<Reply, Buffer>();
+
+function encodeOnce({ output }: DescMethod, reply: Reply): Buffer {
+  let bytes = encoded.get(reply);
+  if (bytes === undefined) {
+    bytes = encode(output, reply);
+    encoded.set(reply, bytes);
+  }
+  return bytes;
+}
