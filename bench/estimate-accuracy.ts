@@ -82,7 +82,13 @@ function largeNetwork(): void {
   ];
   for (const { name, limitsMsat } of wallets) {
     const shortfalls = drawTrips(network, 0n, TRIPS, 9).map(({ lspNodeId, payeeNodeId }) => {
-      const payee = ldkPayer.keysendPayee(payeeNodeId, true);
+      const payee = {
+        kind: "known",
+        nodeId: payeeNodeId,
+        routeHints: [],
+        acceptsParts: true,
+        finalCltvDelta: 40,
+      } as const;
       const problem = buildProblem({
         graph,
         ownNodeId: WALLET_NODE_ID,
@@ -95,7 +101,7 @@ function largeNetwork(): void {
           nextOutboundHtlcMinimumMsat: 1n,
         })),
         payee,
-        limits: ldkPayer.limits(payee),
+        limits: ldkPayer.limits(payee, [], {})[0],
         maxFeeBps: DEFAULT_FEE_POLICY.maxFeeBps,
       });
       const [usual, great] = [DEFAULT_EFFORT, GREAT_EFFORT].map((effort) =>

@@ -7,7 +7,7 @@ import { once } from "node:events";
 import { cpus } from "node:os";
 import { toBinary } from "@bufbuild/protobuf";
 import { SendableClient } from "../src/client/index.js";
-import type { LdkServerAccess } from "../src/config/settings.js";
+import type { LdkServerAccess } from "../src/config/node-access.js";
 import { GetBalanceResponseSchema } from "../src/gen/sendable/v1/balance_pb.js";
 import { startChild } from "./soak/child.js";
 import { startService } from "./soak/service-process.js";

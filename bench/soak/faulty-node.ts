@@ -1,7 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { LdkServerAccess } from "../../src/config/settings.js";
+import type { LdkServerAccess } from "../../src/config/node-access.js";
 import type { RunningLdkServer } from "../../src/sandbox/ldk-server/server.js";
 import { startChild } from "./child.js";
 import type { NodeSetup } from "./node-process.js";

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import type { LdkServerAccess } from "../../src/config/settings.js";
+import type { LdkServerAccess } from "../../src/config/node-access.js";
 
 const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 const GRAPH_WAIT_MS = 300_000;

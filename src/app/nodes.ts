@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
+import { resolveNodeAccess } from "../config/node-access.js";
 import type { Values } from "../config/schema.js";
-import { resolveNodeAccess, type Settings } from "../config/settings.js";
+import type { Settings } from "../config/settings.js";
 import type { LdkServerApi } from "../node/ldk-server/api.js";
 import { LdkServerClient } from "../node/ldk-server/client.js";
 import { ldkServerNode } from "../node/ldk-server/node.js";

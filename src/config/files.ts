@@ -51,7 +51,7 @@ function encodingOf([first, second]: Buffer): string {
 
 /** Whether a setting or flag is about a secret, or a file that holds one. */
 export function namesSecret(name: string): boolean {
-  return /key|token/.test(name);
+  return /key|token|macaroon/.test(name);
 }
 
 /** A secret pasted where its file's path belongs must not be echoed, so such a path is shown only if it exists. */

@@ -24,6 +24,7 @@ const ALL_BITCOIN_SAT = 2_100_000_000_000_000;
 /** Every setting. docs/operations.md gives their meanings. */
 export const SCHEMA = {
   node: {
+    kind: setting(format.oneOf("ldk-server", "lnd"), "ldk-server"),
     address: setting(
       format.optionalText(format.HOST_AND_PORT, (value) => (parseAddress(value)?.port ?? 0) > 0),
       "",
@@ -32,6 +33,19 @@ export const SCHEMA = {
     api_key_file: file,
     api_key: secret(
       format.optionalText("ldk-server's key as 64 hex digits", (value) => /^[0-9a-f]{64}$/i.test(value)),
+      "",
+    ),
+    macaroon_file: file,
+    macaroon: secret(
+      format.optionalText("LND's macaroon in hex", (value) => /^([0-9a-f]{2})+$/i.test(value)),
+      "",
+    ),
+    // A URL may hold a credential.
+    pathfinding_scores: secret(
+      format.optionalText(
+        "the path of a file, or an https:// URL",
+        (value) => !/^(?!https:)[a-z]{2,}:\/\//i.test(value),
+      ),
       "",
     ),
     timeout_ms: setting(format.integer(1, 600_000), 2000),
@@ -48,6 +62,7 @@ export const SCHEMA = {
     destination: secret(format.optionalText("a destination, as text"), ""),
   },
   destinations: {
+    timeout_ms: setting(format.integer(1, 600_000), 30_000),
     allow_private_hosts: setting(format.boolean, false),
   },
   graph: {

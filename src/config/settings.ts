@@ -3,21 +3,13 @@ import { SendableError } from "../core/errors.js";
 import { satToMsat } from "../core/money.js";
 import { type ParsedDestination, parseDestination } from "../destination/parse.js";
 import { type Address, formatAddress, isLoopback, parseAddress } from "./address.js";
-import { readApiKeyHex, readCertificate, readServerTls, readTokens, type ServerTls } from "./credentials.js";
+import { readServerTls, readTokens, type ServerTls } from "./credentials.js";
 import { SettingsError } from "./errors.js";
 import type { Values } from "./schema.js";
 
 export interface Listener {
   readonly address: Address;
   readonly tls?: ServerTls;
-}
-
-export interface LdkServerAccess {
-  /** `host:port`, or `[ipv6]:port`. */
-  readonly address: string;
-  /** The node's own certificate, or that of its issuer. Nothing else is trusted. */
-  readonly tlsCertPem: string;
-  readonly apiKeyHex: string;
 }
 
 /** What the service runs on, with every file read. It holds secrets: never log it. */
@@ -27,6 +19,9 @@ export interface Settings {
   readonly feePolicy: FeePolicy;
   readonly withdrawalDestination?: ParsedDestination;
   readonly allowPrivateHosts: boolean;
+  readonly destinationTimeoutMs: number;
+  /** A file or an HTTPS URL. */
+  readonly pathfindingScores?: string;
   readonly graphRefreshIntervalMs: number;
   readonly grpc: Listener;
   readonly http?: Listener;
@@ -54,6 +49,8 @@ export function resolveSettings(values: Values): Settings {
     },
     withdrawalDestination: fees.destination === "" ? undefined : parseWithdrawalDestination(fees.destination),
     allowPrivateHosts: values.destinations.allow_private_hosts,
+    destinationTimeoutMs: values.destinations.timeout_ms,
+    pathfindingScores: node.pathfinding_scores === "" ? undefined : node.pathfinding_scores,
     graphRefreshIntervalMs: values.graph.refresh_interval_secs * 1000,
     grpc: resolveListener("grpc", values, mayBeOpen),
     http: values.http.listen === "" ? undefined : resolveListener("http", values, mayBeOpen),
@@ -65,26 +62,6 @@ export function resolveSettings(values: Values): Settings {
       searchWorkers: limits.search_workers,
     },
     logLevel: values.log.level,
-  };
-}
-
-/** How to reach the real node. There is no default: the sandbox never stands in for one. */
-export function resolveNodeAccess({ node }: Values): LdkServerAccess {
-  const missing = [
-    node.address === "" && "node.address (host:port of ldk-server)",
-    node.tls_cert_file === "" && "node.tls_cert_file (its tls.crt)",
-    node.api_key === "" && node.api_key_file === "" && "node.api_key_file (its api_key file)",
-  ].filter(Boolean);
-  if (missing.length > 0) {
-    throw new SettingsError(
-      `no node is configured: set ${missing.join(", ")} in a file given with --config, or as ` +
-        "SENDABLE_NODE_* variables. To try Sendable without a node, run: sendable serve --sandbox",
-    );
-  }
-  return {
-    address: node.address,
-    tlsCertPem: readCertificate("node.tls_cert_file", node.tls_cert_file),
-    apiKeyHex: readApiKeyHex(node),
   };
 }
 

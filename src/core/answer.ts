@@ -11,6 +11,8 @@ export interface Estimate extends PayerParameters {
   readonly ceilingMsat?: bigint;
   readonly routes: readonly Route[];
   readonly successProbability?: number;
+  readonly leastFeeMsat?: bigint;
+  readonly expectedFeeMsat?: bigint;
 }
 
 export type Method = "FEE_BUFFER" | "ROUTES" | "ROUTES_AND_BUFFER";
@@ -28,7 +30,8 @@ export type Limit =
   | "MAX_SPEND"
   | "DESTINATION_MAXIMUM"
   | "DESTINATION_MINIMUM"
-  | "DESTINATION_UNPAYABLE";
+  | "DESTINATION_UNPAYABLE"
+  | "LIQUIDITY";
 
 /** One part of a payment. Its first hop carries `amountMsat + feeMsat`. */
 export interface Route {
@@ -40,7 +43,7 @@ export interface Route {
 export interface Hop {
   /** The node that the channel leads to. */
   readonly nodeId: string;
-  /** 0 on the first hop, which has `channelId` instead. */
+  /** 0 on a first hop whose short id the node does not tell. Only first hops have `channelId`. */
   readonly shortChannelId: bigint;
   readonly channelId?: string;
   /** What crosses the channel. */

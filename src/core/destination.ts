@@ -43,3 +43,13 @@ export interface HiddenPayee {
 /** A node by its id, or as one end of a public channel (side 0 has the smaller key). */
 export type EntryNode =
   { readonly nodeId: string } | { readonly shortChannelId: bigint; readonly side: 0 | 1 };
+
+/** A destination as the node takes it. */
+export interface PayTo {
+  readonly kind: "BOLT11" | "BOLT12" | "NODE_ID" | "LNURL_PAY";
+  readonly text: string;
+}
+
+/** What some nodes cannot pay, though the specifications allow it. */
+export type DestinationTrait =
+  "OFFER" | "BLINDED_INVOICE" | "NO_PAYMENT_SECRET_FEATURE" | "DESCRIPTION_NOT_UTF8";

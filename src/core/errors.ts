@@ -28,10 +28,13 @@ export type ErrorReason = (typeof ERROR_REASONS)[number];
 export class SendableError extends Error {
   override readonly name: string = "SendableError";
   readonly reason: ErrorReason;
+  /** Set where waiting may mend a failure whose reason alone does not say so. */
+  readonly retryAfterMs: number | undefined;
 
-  constructor(reason: ErrorReason, message: string, options?: ErrorOptions) {
+  constructor(reason: ErrorReason, message: string, options?: ErrorOptions & { retryAfterMs?: number }) {
     super(message, options);
     this.reason = reason;
+    this.retryAfterMs = options?.retryAfterMs;
   }
 }
 

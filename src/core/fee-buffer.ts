@@ -48,7 +48,7 @@ export function estimateWithFeeBuffer(
   return {
     amountMsat,
     feeBudgetMsat: bufferMsat,
-    ...PAYERS[payer].parametersFor(bufferMsat),
+    ...PAYERS[payer].planBlind(channels, { amountMsat, feeBudgetMsat: bufferMsat }, {})?.parameters,
     minimumMsat,
     method: "FEE_BUFFER",
     limitedBy,
@@ -100,5 +100,5 @@ export function nothingSendable(
   explanation: string,
 ): Estimate {
   const nothing = { amountMsat: 0n, feeBudgetMsat: 0n, minimumMsat: 0n, routes: [] };
-  return { ...nothing, ...PAYERS[payer].parametersFor(0n), method, limitedBy, explanation };
+  return { ...nothing, ...PAYERS[payer].noParameters, method, limitedBy, explanation };
 }

@@ -1,4 +1,4 @@
-import type { Destination } from "../core/destination.js";
+import type { Destination, PayTo } from "../core/destination.js";
 import { SendableError } from "../core/errors.js";
 import { formatMsat } from "../core/money.js";
 import type { Network } from "../core/network.js";
@@ -20,14 +20,20 @@ export interface ResolverOptions extends Pick<HttpsClientOptions, "lookup" | "tr
 export interface ResolveContext {
   readonly network: Network;
   readonly ownNodeId: string;
-  readonly payer: Pick<Payer, "keysendPayee">;
-  nodeAcceptsParts(nodeId: string): Promise<boolean>;
+  readonly payer: Pick<Payer, "name" | "cannotPay" | "keysendCltvDelta">;
+  /** Undefined for a node with no announcement. */
+  takesKeysend(nodeId: string): Promise<boolean | undefined>;
+  /** Roughly what would be sent: the amount of a quote, or all that can leave. */
+  readonly aboutMsat: bigint;
   readonly signal?: AbortSignal;
 }
 
 export interface ResolvedDestination {
   readonly destination: Destination;
+  readonly payTo?: PayTo;
   readonly expiresAt?: Date;
+  /** Set where the payee cannot be learnt, and only the bounds of `destination` hold: why the fee buffer stands in. */
+  readonly fallbackReason?: string;
 }
 
 /** Turns a parsed destination into a payee and its bounds, for this node and this moment. */
@@ -105,8 +111,19 @@ export class DestinationResolver {
       case "node": {
         const { nodeId } = instruction;
         requireAnotherNode([nodeId], context);
-        const acceptsParts = await context.nodeAcceptsParts(nodeId);
-        return { destination: { payee: context.payer.keysendPayee(nodeId, acceptsParts) } };
+        if ((await context.takesKeysend(nodeId)) === false) {
+          throw new SendableError(
+            "UNSUPPORTED_DESTINATION",
+            "This node does not announce that it takes keysend. Ask the recipient for an invoice.",
+          );
+        }
+        // A keysend has no payment secret, by which its payee could join parts.
+        const finalCltvDelta = context.payer.keysendCltvDelta;
+        return {
+          destination: {
+            payee: { kind: "known", nodeId, routeHints: [], acceptsParts: false, finalCltvDelta },
+          },
+        };
       }
     }
   }

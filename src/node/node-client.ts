@@ -1,6 +1,7 @@
 import type { ChannelHolding, Holdings } from "../core/funds/holdings.js";
 import type { Graph } from "../core/graph/graph.js";
 import type { Network } from "../core/network.js";
+import type { Learned } from "../core/payer/learned.js";
 import type { PayerKind } from "../core/payer/payers.js";
 
 /**
@@ -11,14 +12,20 @@ export interface NodeClient {
   /** How this node pays. */
   readonly payer: PayerKind;
   readonly graph: GraphCopy;
+  readonly learned: LearnedCopy;
   readSnapshot(): Promise<Snapshot>;
-  /** Whether a node has announced that it takes a payment in several parts. */
-  nodeAcceptsParts(nodeId: string, signal?: AbortSignal): Promise<boolean>;
+  /** Whether a node's announcement says that it takes keysend. Undefined where there is no announcement. */
+  takesKeysend(nodeId: string, signal?: AbortSignal): Promise<boolean | undefined>;
   /**
    * Calls `onChange` when the balance may have changed. Calls can be lost, and some changes have none.
    * Resolves if the node ends the stream cleanly, and otherwise rejects like any call.
    */
   watchChanges(onChange: () => void, signal: AbortSignal): Promise<void>;
+  /**
+   * Reads its certificate and credential again, and moves to them with no call dropped.
+   * Throws a `SettingsError`, and keeps the old ones, if the new are unusable.
+   */
+  reloadCredentials(): void;
   /** Starts the background work. */
   start(): void;
   /** Ends it, and fails the calls under way and all later ones. */
@@ -50,6 +57,14 @@ export interface GraphCopy {
   refreshNow(): Promise<void>;
 }
 
+/** What the node has learned from its payments, kept current in the background. */
+export interface LearnedCopy {
+  /** The same object for as long as its content is the same. Undefined while there is nothing readable. */
+  current(): Learned | undefined;
+  /** Resolves once a read that began after this call has ended. It never rejects: this costs only accuracy. */
+  refreshNow(): Promise<void>;
+}
+
 export interface GraphSnapshot {
   /** The same object for as long as its content is the same. */
   readonly graph: Graph;
@@ -59,6 +74,9 @@ export interface GraphSnapshot {
 
 export interface Doubts {
   readonly shortChannelIds: readonly bigint[];
-  /** Where the routes bound the amount: the nodes that a new or mended channel would help to reach. */
+  /**
+   * Where the routes bound the amount: the nodes that a new or mended channel would help to reach. They
+   * are the payee, its hints' first nodes or its entries, and may be missing from the graph.
+   */
   readonly hardToReach: readonly string[];
 }

@@ -34,6 +34,9 @@ export function balanceHandlers(
       );
       return { estimate: toEstimateMessage(report), sandbox };
     },
+    quotePayout: async () => {
+      throw new SendableError("INTERNAL", "Not built yet.");
+    },
     async *watchBalance(_request, { signal }) {
       for await (const report of watch.watch(signal)) yield { balance: messageFor(report) };
     },

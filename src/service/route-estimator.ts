@@ -1,7 +1,8 @@
 import type { FeePolicy, Limit, Strategy } from "../core/answer.js";
-import { channelsThatCount } from "../core/channel.js";
+import { channelsThatCount, sendableMsat } from "../core/channel.js";
 import type { Payee } from "../core/destination.js";
 import { SendableError } from "../core/errors.js";
+import { sum } from "../core/money.js";
 import { PAYERS, type PayerKind } from "../core/payer/payers.js";
 import type { ParsedDestination } from "../destination/parse.js";
 import type { DestinationResolver, ResolvedDestination } from "../destination/resolver.js";
@@ -16,7 +17,7 @@ const MAX_ROUNDS = 10;
 const ROUTE_LIMITS: ReadonlySet<Limit> = new Set(["NO_ROUTE", "ROUTE_CAPACITY", "FEE_CAP", "HTLC_MINIMUM"]);
 
 export interface RouteEstimatorParts {
-  readonly node: Pick<NodeClient, "payer" | "graph" | "nodeAcceptsParts">;
+  readonly node: Pick<NodeClient, "payer" | "graph" | "takesKeysend">;
   readonly resolver: Pick<DestinationResolver, "resolve">;
   readonly search: Search;
   readonly lspNodeIds: readonly string[];
@@ -48,7 +49,8 @@ export class RouteEstimator {
       network: snapshot.network,
       ownNodeId: snapshot.nodeId,
       payer: PAYERS[this.#parts.node.payer],
-      nodeAcceptsParts: (nodeId) => this.#parts.node.nodeAcceptsParts(nodeId, signal),
+      takesKeysend: (nodeId) => this.#parts.node.takesKeysend(nodeId, signal),
+      aboutMsat: sum(channelsThatCount(snapshot.channels, this.#parts.lspNodeIds), sendableMsat),
       signal,
     });
   }

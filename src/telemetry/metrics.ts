@@ -12,6 +12,11 @@ export class Metrics {
   );
   readonly nodeCalls = this.#counter("node_calls_total", "Calls made to the node.", "call");
   readonly nodeErrors = this.#counter("node_errors_total", "Calls to the node that failed.", "reason");
+  readonly nodeItemsSkipped = this.#counter(
+    "node_items_skipped_total",
+    "Garbled or unknown items from the node that were left out.",
+    "item",
+  );
   readonly searches = this.#counter("searches_total", "Route searches started.");
   readonly fallbacks = this.#counter(
     "fallbacks_total",

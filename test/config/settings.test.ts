@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { SettingsError } from "../../src/config/errors.js";
+import { resolveNodeAccess } from "../../src/config/node-access.js";
 import { SETTINGS } from "../../src/config/schema.js";
-import { resolveNodeAccess, resolveSettings } from "../../src/config/settings.js";
+import { resolveSettings } from "../../src/config/settings.js";
 import { loadValues } from "../../src/config/values.js";
 import { createCertificates } from "../support/certificates.js";
 import { scratchFiles } from "../support/scratch.js";

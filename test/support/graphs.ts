@@ -112,5 +112,10 @@ export function toQuery(network: TestNetwork, destination: Partial<Destination> 
 export function toProblem(network: TestNetwork) {
   const query = toQuery(network);
   const payee = toPayee(network);
-  return buildProblem({ ...query, payee, limits: ldkPayer.limits(payee), maxFeeBps: query.policy.maxFeeBps });
+  return buildProblem({
+    ...query,
+    payee,
+    limits: ldkPayer.limits(payee, query.channels, query)[0],
+    maxFeeBps: query.policy.maxFeeBps,
+  });
 }

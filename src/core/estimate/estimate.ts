@@ -70,23 +70,43 @@ function furtherReach(best: Reach, other: Reach): Reach {
 function planPayment(query: RouteQuery, payer: Payer, reach: Reach, bounds: AmountBounds): Plan {
   const { target, payment } = reach;
   const tightMsat = target.amountOf(payment.amountMsat);
+  const nothing = {
+    amountMsat: 0n,
+    feeBudgetMsat: 0n,
+    parametersFor: () => payer.noParameters,
+    shortChannelIds: [],
+  };
   // Behind a fee buffer, the cap of a tiny amount may not reach the visible fees.
   if (tightMsat === 0n || generousBudgetMsat(query, target, tightMsat) < payment.feeMsat) {
-    return { amountMsat: 0n, parametersFor: payer.parametersFor, shortChannelIds: [] };
+    return nothing;
   }
   // Above a destination's maximum the amount is that maximum, so only the route parameters are left to choose.
   const leastMsat = tightMsat === bounds.maximumMsat ? tightMsat : bounds.minimumMsat;
   const minimumMsat = min(target.routedFor(leastMsat), payment.amountMsat);
   const budgetFor = (amountMsat: bigint): bigint => generousBudgetMsat(query, target, amountMsat);
-  const task = { problem: target.problem, tight: payment, bounds: { ...bounds, minimumMsat }, budgetFor };
+  const task = {
+    problem: target.problem,
+    tight: payment,
+    bounds: { ...bounds, minimumMsat },
+    budgetFor,
+    isQuote: false,
+    tightUpTo: (upToMsat: bigint) => reach.search.atMost(upToMsat),
+    terms: query,
+  };
   if (query.strategy === "TIGHT") return { ...payer.planTight(task), amountMsat: tightMsat };
   const plan = payer.planReliable(task);
+  if (plan.amountMsat === undefined) return nothing;
   if (target.method === "ROUTES") return plan;
 
   // Hidden hops have no odds, and the buffer kept for them already covers a hold-back far smaller than it.
   const isCovered = 100n * (payment.amountMsat - plan.amountMsat) <= payment.amountMsat - tightMsat;
   const amountMsat = isCovered ? tightMsat : clampToBounds(target.amountOf(plan.amountMsat), bounds);
-  return { amountMsat, parametersFor: plan.parametersFor, shortChannelIds: plan.shortChannelIds };
+  return {
+    amountMsat,
+    feeBudgetMsat: budgetFor(amountMsat),
+    parametersFor: plan.parametersFor,
+    shortChannelIds: plan.shortChannelIds,
+  };
 }
 
 /** All that could leave beside the amount, up to the fee cap. What is not spent stays with us anyway. */

@@ -33,7 +33,7 @@ export function targetsOf(query: RouteQuery, payer: Payer): Target[] {
   const problem = buildProblem({
     ...query,
     payee,
-    limits: payer.limits(payee),
+    limits: payer.limits(payee, query.channels, query)[0],
     maxFeeBps: query.policy.maxFeeBps,
   });
   const same = (amountMsat: bigint): bigint => amountMsat;
@@ -49,7 +49,7 @@ function hiddenTargets(query: RouteQuery, payer: Payer, { entries }: HiddenPayee
   const bufferBps = Math.ceil(policy.feeBufferBps * (1 + policy.maxFeeBps / 10_000));
   const maxFeeBps = Math.max(policy.maxFeeBps - bufferBps, 0);
   const problemTo = (payee: KnownPayee): RoutingProblem =>
-    buildProblem({ ...query, payee, limits: payer.limits(payee), maxFeeBps });
+    buildProblem({ ...query, payee, limits: payer.limits(payee, query.channels, query)[0], maxFeeBps });
   return (nodeIds.length === 0 ? [NOWHERE] : nodeIds.slice(0, MAX_ENTRIES)).map((nodeId) => ({
     problem: problemTo(entryAsPayee(query, nodeId)),
     method: "ROUTES_AND_BUFFER",

@@ -22,6 +22,8 @@ export interface Funds {
   readonly claims: readonly Claim[];
   /** The five figures and the three balances. */
   readonly totalSat: bigint;
+  /** Present when the node listed money that could not be read. The figures leave it out. */
+  readonly incomplete?: true;
 }
 
 /**
@@ -58,5 +60,6 @@ export function computeFunds(
   for (const { kind, amountSat } of claims) figures[FIGURE_OF_KIND[kind]] += amountSat;
   const balancesSat =
     balance.balanceSat + balance.unavailableSat + msatToSatFloor(holdings.onchainSpendableMsat);
-  return { ...figures, claims, totalSat: balancesSat + sum(claims, (claim) => claim.amountSat) };
+  const totalSat = balancesSat + sum(claims, (claim) => claim.amountSat);
+  return { ...figures, claims, totalSat, ...(holdings.incomplete ? { incomplete: true } : {}) };
 }

@@ -15,6 +15,8 @@ export interface Holdings {
   readonly anchorReserveMsat: bigint;
   readonly claims: readonly ChainClaim[];
   readonly sweeps: readonly Sweep[];
+  /** Whether the node listed something that could not be read, and is left out. */
+  readonly incomplete?: boolean;
 }
 
 /** Something that the node could claim on chain from one channel. A channel may have several. */

@@ -1,3 +1,5 @@
+import type { InboundFee } from "../fees.js";
+
 /** A public channel, as gossip describes it. */
 export interface GraphChannel {
   readonly shortChannelId: bigint;
@@ -19,4 +21,6 @@ export interface ChannelPolicy {
   readonly htlcMinimumMsat: bigint;
   readonly htlcMaximumMsat: bigint;
   readonly cltvDelta: number;
+  /** What this end adds for a payment that arrives over the channel. Not every payer counts it. */
+  readonly inboundFee?: InboundFee;
 }

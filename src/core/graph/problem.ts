@@ -42,6 +42,19 @@ export interface PathLimits {
   readonly maxHops: number;
   /** The most that the `cltvDelta`s of a path's edges may add up to. Negative: no path qualifies. */
   readonly maxCltvDelta: number;
+  /** The payer's own limit, from which that follows: it takes in the payee's timelock and a margin. */
+  readonly totalCltvDelta: number;
+  readonly countsInboundFees: boolean;
+}
+
+/** How a channel of ours takes several HTLCs at once. Its limit is that of a single one. */
+export interface HtlcAllowance {
+  /** The most HTLCs: at least 1. */
+  readonly slots: number;
+  /** What each after the first takes out of our balance until it settles. */
+  readonly costMsat: number;
+  /** Balance beyond the limit, which bears those costs before the limit has to. */
+  readonly spareMsat: number;
 }
 
 /** One direction of a channel. Amounts are whole numbers of at most `MAX_AMOUNT_MSAT`. */

@@ -1,6 +1,7 @@
-/** What to hand the node with an amount. */
+/** What to hand the node with an amount. Exactly one is present. */
 export interface PayerParameters {
-  readonly routeParameters: RouteParameters;
+  readonly routeParameters?: RouteParameters;
+  readonly lndParameters?: LndParameters;
 }
 
 /** ldk-server's `RouteParametersConfig`. */
@@ -9,4 +10,14 @@ export interface RouteParameters {
   readonly maxTotalCltvExpiryDelta: number;
   readonly maxPathCount: number;
   readonly maxChannelSaturationPowerOfHalf: number;
+}
+
+/** Fields of LND's `SendPaymentRequest`. */
+export interface LndParameters {
+  readonly feeLimitMsat: bigint;
+  readonly cltvLimit: number;
+  readonly maxParts: number;
+  /** 0 sets no limit. */
+  readonly maxShardSizeMsat: bigint;
+  readonly outgoingChanIds: bigint[];
 }

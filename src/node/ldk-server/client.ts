@@ -6,7 +6,7 @@ import {
   type MessageShape,
   toBinary,
 } from "@bufbuild/protobuf";
-import type { LdkServerAccess } from "../../config/settings.js";
+import type { LdkServerAccess } from "../../config/node-access.js";
 import type { ChannelHolding, Holdings } from "../../core/funds/holdings.js";
 import type { GraphChannel } from "../../core/graph/gossip.js";
 import { LightningNodeService } from "../../gen/ldkserver/v1/node_pb.js";

@@ -30,7 +30,9 @@ export function ldkServerNode({ connect, metrics, ...options }: LdkServerOptions
       ]);
       return { ...info, channels, holdings, observedAt };
     },
-    nodeAcceptsParts: client.nodeAcceptsParts,
+    learned: { current: () => undefined, refreshNow: async () => {} },
+    takesKeysend: async () => undefined,
+    reloadCredentials: () => {},
     watchChanges: api.watchEvents,
     start: () => graph.start(),
     async close(): Promise<void> {

@@ -15,20 +15,25 @@ const MAX_PATH_COUNT = 255n;
 const DEFAULTS = defaultRouteParameters(0n);
 
 export const ldkPayer: Payer = {
-  keysendPayee: (nodeId, acceptsParts) => ({
-    kind: "known",
-    nodeId,
-    routeHints: [],
-    acceptsParts,
-    finalCltvDelta: KEYSEND_FINAL_CLTV_DELTA,
+  name: "ldk-server",
+  cannotPay: new Set(["BLINDED_INVOICE", "NO_PAYMENT_SECRET_FEATURE", "DESCRIPTION_NOT_UTF8"]),
+  keysendCltvDelta: KEYSEND_FINAL_CLTV_DELTA,
+  htlcAllowance: () => ({ slots: 30, costMsat: 0, spareMsat: 0 }),
+  limits: (payee) => [
+    {
+      maxParts: payee.acceptsParts ? DEFAULTS.maxPathCount : 1,
+      maxHops: MAX_HOPS,
+      maxCltvDelta: cltvAllowance(DEFAULTS.maxTotalCltvExpiryDelta - payee.finalCltvDelta),
+      totalCltvDelta: DEFAULTS.maxTotalCltvExpiryDelta,
+      countsInboundFees: false,
+    },
+  ],
+  noParameters: { routeParameters: DEFAULTS },
+  planBlind: (_channels, { feeBudgetMsat }) => ({
+    feeBudgetMsat,
+    parameters: { routeParameters: defaultRouteParameters(feeBudgetMsat) },
   }),
-  limits: (payee) => ({
-    maxParts: payee.acceptsParts ? DEFAULTS.maxPathCount : 1,
-    maxHops: MAX_HOPS,
-    maxCltvDelta: cltvAllowance(DEFAULTS.maxTotalCltvExpiryDelta - payee.finalCltvDelta),
-  }),
-  parametersFor: (feeBudgetMsat) => ({ routeParameters: defaultRouteParameters(feeBudgetMsat) }),
-  planTight: ({ tight: { amountMsat, parts } }) => {
+  planTight: ({ tight: { amountMsat, parts }, budgetFor }) => {
     // The router passes over a path that carries less than the amount divided by `max_path_count`.
     const smallestMsat = parts.map((part) => part.amountMsat).reduce(min);
     const pathCount = Number(min((amountMsat + smallestMsat - 1n) / smallestMsat, MAX_PATH_COUNT));
@@ -39,6 +44,7 @@ export const ldkPayer: Payer = {
     };
     return {
       amountMsat,
+      feeBudgetMsat: budgetFor(amountMsat),
       parametersFor: (budgetMsat) => ({
         routeParameters: { ...defaultRouteParameters(budgetMsat), ...style },
       }),

@@ -16,7 +16,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file sendable/v1/balance.proto.
  */
 export const file_sendable_v1_balance: GenFile = /*@__PURE__*/
-  fileDesc("ChlzZW5kYWJsZS92MS9iYWxhbmNlLnByb3RvEgtzZW5kYWJsZS52MSITChFHZXRCYWxhbmNlUmVxdWVzdCLQAgoSR2V0QmFsYW5jZVJlc3BvbnNlEhMKC2JhbGFuY2Vfc2F0GAEgASgEEhcKD3VuYXZhaWxhYmxlX3NhdBgCIAEoBBIbChNvbmNoYWluX2JhbGFuY2Vfc2F0GAMgASgEEiEKFG1heF93aXRoZHJhd2FibGVfc2F0GAQgASgESACIAQESJwoIZXN0aW1hdGUYBSABKAsyFS5zZW5kYWJsZS52MS5Fc3RpbWF0ZRIhCgVmdW5kcxgGIAEoCzISLnNlbmRhYmxlLnYxLkZ1bmRzEiUKB25ldHdvcmsYByABKA4yFC5zZW5kYWJsZS52MS5OZXR3b3JrEi8KC29ic2VydmVkX2F0GAggASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIPCgdzYW5kYm94GAkgASgIQhcKFV9tYXhfd2l0aGRyYXdhYmxlX3NhdCKKAQoaRXN0aW1hdGVNYXhTZW5kYWJsZVJlcXVlc3QSEwoLZGVzdGluYXRpb24YASABKAkSJwoIc3RyYXRlZ3kYAiABKA4yFS5zZW5kYWJsZS52MS5TdHJhdGVneRIbCg5tYXhfc3BlbmRfbXNhdBgDIAEoBEgAiAEBQhEKD19tYXhfc3BlbmRfbXNhdCJXChtFc3RpbWF0ZU1heFNlbmRhYmxlUmVzcG9uc2USJwoIZXN0aW1hdGUYASABKAsyFS5zZW5kYWJsZS52MS5Fc3RpbWF0ZRIPCgdzYW5kYm94GAIgASgIIhUKE1dhdGNoQmFsYW5jZVJlcXVlc3QiSAoUV2F0Y2hCYWxhbmNlUmVzcG9uc2USMAoHYmFsYW5jZRgBIAEoCzIfLnNlbmRhYmxlLnYxLkdldEJhbGFuY2VSZXNwb25zZSpPCghTdHJhdGVneRIYChRTVFJBVEVHWV9VTlNQRUNJRklFRBAAEhUKEVNUUkFURUdZX1JFTElBQkxFEAESEgoOU1RSQVRFR1lfVElHSFQQAiqLAQoHTmV0d29yaxIXChNORVRXT1JLX1VOU1BFQ0lGSUVEEAASEwoPTkVUV09SS19CSVRDT0lOEAESEwoPTkVUV09SS19URVNUTkVUEAISFAoQTkVUV09SS19URVNUTkVUNBADEhIKDk5FVFdPUktfU0lHTkVUEAQSEwoPTkVUV09SS19SRUdURVNUEAUypQIKDkJhbGFuY2VTZXJ2aWNlElIKCkdldEJhbGFuY2USHi5zZW5kYWJsZS52MS5HZXRCYWxhbmNlUmVxdWVzdBofLnNlbmRhYmxlLnYxLkdldEJhbGFuY2VSZXNwb25zZSIDkAIBEmgKE0VzdGltYXRlTWF4U2VuZGFibGUSJy5zZW5kYWJsZS52MS5Fc3RpbWF0ZU1heFNlbmRhYmxlUmVxdWVzdBooLnNlbmRhYmxlLnYxLkVzdGltYXRlTWF4U2VuZGFibGVSZXNwb25zZRJVCgxXYXRjaEJhbGFuY2USIC5zZW5kYWJsZS52MS5XYXRjaEJhbGFuY2VSZXF1ZXN0GiEuc2VuZGFibGUudjEuV2F0Y2hCYWxhbmNlUmVzcG9uc2UwAWIGcHJvdG8z", [file_google_protobuf_timestamp, file_sendable_v1_estimate, file_sendable_v1_funds]);
+  fileDesc("ChlzZW5kYWJsZS92MS9iYWxhbmNlLnByb3RvEgtzZW5kYWJsZS52MSITChFHZXRCYWxhbmNlUmVxdWVzdCLQAgoSR2V0QmFsYW5jZVJlc3BvbnNlEhMKC2JhbGFuY2Vfc2F0GAEgASgEEhcKD3VuYXZhaWxhYmxlX3NhdBgCIAEoBBIbChNvbmNoYWluX2JhbGFuY2Vfc2F0GAMgASgEEiEKFG1heF93aXRoZHJhd2FibGVfc2F0GAQgASgESACIAQESJwoIZXN0aW1hdGUYBSABKAsyFS5zZW5kYWJsZS52MS5Fc3RpbWF0ZRIhCgVmdW5kcxgGIAEoCzISLnNlbmRhYmxlLnYxLkZ1bmRzEiUKB25ldHdvcmsYByABKA4yFC5zZW5kYWJsZS52MS5OZXR3b3JrEi8KC29ic2VydmVkX2F0GAggASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIPCgdzYW5kYm94GAkgASgIQhcKFV9tYXhfd2l0aGRyYXdhYmxlX3NhdCKDAwoaRXN0aW1hdGVNYXhTZW5kYWJsZVJlcXVlc3QSEwoLZGVzdGluYXRpb24YASABKAkSJwoIc3RyYXRlZ3kYAiABKA4yFS5zZW5kYWJsZS52MS5TdHJhdGVneRIbCg5tYXhfc3BlbmRfbXNhdBgDIAEoBEgAiAEBEhkKDG1heF9mZWVfbXNhdBgEIAEoBEgBiAEBEhYKCW1heF9wYXJ0cxgFIAEoDUgCiAEBEhsKDm1heF9jbHR2X2RlbHRhGAYgASgNSAOIAQESMwoPZmFpbGVkX2F0dGVtcHRzGAcgAygLMhouc2VuZGFibGUudjEuRmFpbGVkQXR0ZW1wdBIkChdtaW5fc3VjY2Vzc19wcm9iYWJpbGl0eRgIIAEoAUgEiAEBQhEKD19tYXhfc3BlbmRfbXNhdEIPCg1fbWF4X2ZlZV9tc2F0QgwKCl9tYXhfcGFydHNCEQoPX21heF9jbHR2X2RlbHRhQhoKGF9taW5fc3VjY2Vzc19wcm9iYWJpbGl0eSI9Cg1GYWlsZWRBdHRlbXB0EhMKC2Ftb3VudF9tc2F0GAEgASgEEhcKD2ZlZV9idWRnZXRfbXNhdBgCIAEoBCJXChtFc3RpbWF0ZU1heFNlbmRhYmxlUmVzcG9uc2USJwoIZXN0aW1hdGUYASABKAsyFS5zZW5kYWJsZS52MS5Fc3RpbWF0ZRIPCgdzYW5kYm94GAIgASgIIuMCChJRdW90ZVBheW91dFJlcXVlc3QSEwoLZGVzdGluYXRpb24YASABKAkSGAoLYW1vdW50X21zYXQYAiABKARIAIgBARInCghzdHJhdGVneRgDIAEoDjIVLnNlbmRhYmxlLnYxLlN0cmF0ZWd5EhsKDm1heF9zcGVuZF9tc2F0GAQgASgESAGIAQESGQoMbWF4X2ZlZV9tc2F0GAUgASgESAKIAQESFgoJbWF4X3BhcnRzGAYgASgNSAOIAQESGwoObWF4X2NsdHZfZGVsdGEYByABKA1IBIgBARIzCg9mYWlsZWRfYXR0ZW1wdHMYCCADKAsyGi5zZW5kYWJsZS52MS5GYWlsZWRBdHRlbXB0Qg4KDF9hbW91bnRfbXNhdEIRCg9fbWF4X3NwZW5kX21zYXRCDwoNX21heF9mZWVfbXNhdEIMCgpfbWF4X3BhcnRzQhEKD19tYXhfY2x0dl9kZWx0YSJPChNRdW90ZVBheW91dFJlc3BvbnNlEicKCGVzdGltYXRlGAEgASgLMhUuc2VuZGFibGUudjEuRXN0aW1hdGUSDwoHc2FuZGJveBgCIAEoCCIVChNXYXRjaEJhbGFuY2VSZXF1ZXN0IkgKFFdhdGNoQmFsYW5jZVJlc3BvbnNlEjAKB2JhbGFuY2UYASABKAsyHy5zZW5kYWJsZS52MS5HZXRCYWxhbmNlUmVzcG9uc2UqTwoIU3RyYXRlZ3kSGAoUU1RSQVRFR1lfVU5TUEVDSUZJRUQQABIVChFTVFJBVEVHWV9SRUxJQUJMRRABEhIKDlNUUkFURUdZX1RJR0hUEAIqiwEKB05ldHdvcmsSFwoTTkVUV09SS19VTlNQRUNJRklFRBAAEhMKD05FVFdPUktfQklUQ09JThABEhMKD05FVFdPUktfVEVTVE5FVBACEhQKEE5FVFdPUktfVEVTVE5FVDQQAxISCg5ORVRXT1JLX1NJR05FVBAEEhMKD05FVFdPUktfUkVHVEVTVBAFMvcCCg5CYWxhbmNlU2VydmljZRJSCgpHZXRCYWxhbmNlEh4uc2VuZGFibGUudjEuR2V0QmFsYW5jZVJlcXVlc3QaHy5zZW5kYWJsZS52MS5HZXRCYWxhbmNlUmVzcG9uc2UiA5ACARJoChNFc3RpbWF0ZU1heFNlbmRhYmxlEicuc2VuZGFibGUudjEuRXN0aW1hdGVNYXhTZW5kYWJsZVJlcXVlc3QaKC5zZW5kYWJsZS52MS5Fc3RpbWF0ZU1heFNlbmRhYmxlUmVzcG9uc2USUAoLUXVvdGVQYXlvdXQSHy5zZW5kYWJsZS52MS5RdW90ZVBheW91dFJlcXVlc3QaIC5zZW5kYWJsZS52MS5RdW90ZVBheW91dFJlc3BvbnNlElUKDFdhdGNoQmFsYW5jZRIgLnNlbmRhYmxlLnYxLldhdGNoQmFsYW5jZVJlcXVlc3QaIS5zZW5kYWJsZS52MS5XYXRjaEJhbGFuY2VSZXNwb25zZTABYgZwcm90bzM", [file_google_protobuf_timestamp, file_sendable_v1_estimate, file_sendable_v1_funds]);
 
 /**
  * @generated from message sendable.v1.GetBalanceRequest
@@ -133,6 +133,45 @@ export type EstimateMaxSendableRequest = Message<"sendable.v1.EstimateMaxSendabl
    * @generated from field: optional uint64 max_spend_msat = 3;
    */
   maxSpendMsat?: bigint | undefined;
+
+  /**
+   * The most that fees may cost. It only tightens `max_withdrawable.max_fee_bps`.
+   *
+   * @generated from field: optional uint64 max_fee_msat = 4;
+   */
+  maxFeeMsat?: bigint | undefined;
+
+  /**
+   * At most this many parts: 1 or more.
+   *
+   * @generated from field: optional uint32 max_parts = 5;
+   */
+  maxParts?: number | undefined;
+
+  /**
+   * The most blocks that the money may be locked for, the payee's own included: 1 or more.
+   *
+   * @generated from field: optional uint32 max_cltv_delta = 6;
+   */
+  maxCltvDelta?: number | undefined;
+
+  /**
+   * Earlier answers for this destination that were paid and failed: at most 16. The new answer takes
+   * them as evidence and is never one of them. Where nothing is left to try, it is 0 with
+   * LIMIT_LIQUIDITY. The service remembers nothing, so send them all each time.
+   *
+   * @generated from field: repeated sendable.v1.FailedAttempt failed_attempts = 7;
+   */
+  failedAttempts: FailedAttempt[];
+
+  /**
+   * From 0 to 1. The usual answer is lowered until it has this chance, or to 0; it is never raised.
+   * Unset, a drain stands unless its chance is under 1%, and any other amount is lowered until it is
+   * as likely as not. It has no effect where there is no `success_probability`, or on a fixed amount.
+   *
+   * @generated from field: optional double min_success_probability = 8;
+   */
+  minSuccessProbability?: number | undefined;
 };
 
 /**
@@ -141,6 +180,34 @@ export type EstimateMaxSendableRequest = Message<"sendable.v1.EstimateMaxSendabl
  */
 export const EstimateMaxSendableRequestSchema: GenMessage<EstimateMaxSendableRequest> = /*@__PURE__*/
   messageDesc(file_sendable_v1_balance, 2);
+
+/**
+ * An answer that was paid as given, and failed.
+ *
+ * @generated from message sendable.v1.FailedAttempt
+ */
+export type FailedAttempt = Message<"sendable.v1.FailedAttempt"> & {
+  /**
+   * Its `amount_msat`: 1 or more.
+   *
+   * @generated from field: uint64 amount_msat = 1;
+   */
+  amountMsat: bigint;
+
+  /**
+   * Its `fee_budget_msat`.
+   *
+   * @generated from field: uint64 fee_budget_msat = 2;
+   */
+  feeBudgetMsat: bigint;
+};
+
+/**
+ * Describes the message sendable.v1.FailedAttempt.
+ * Use `create(FailedAttemptSchema)` to create a new message.
+ */
+export const FailedAttemptSchema: GenMessage<FailedAttempt> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_balance, 3);
 
 /**
  * @generated from message sendable.v1.EstimateMaxSendableResponse
@@ -164,7 +231,104 @@ export type EstimateMaxSendableResponse = Message<"sendable.v1.EstimateMaxSendab
  * Use `create(EstimateMaxSendableResponseSchema)` to create a new message.
  */
 export const EstimateMaxSendableResponseSchema: GenMessage<EstimateMaxSendableResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_balance, 3);
+  messageDesc(file_sendable_v1_balance, 4);
+
+/**
+ * @generated from message sendable.v1.QuotePayoutRequest
+ */
+export type QuotePayoutRequest = Message<"sendable.v1.QuotePayoutRequest"> & {
+  /**
+   * As in EstimateMaxSendableRequest. Empty gives the fee buffer's budget for the amount.
+   *
+   * @generated from field: string destination = 1;
+   */
+  destination: string;
+
+  /**
+   * What is to arrive. May be left out when the destination has a fixed amount, and must not differ from it.
+   *
+   * @generated from field: optional uint64 amount_msat = 2;
+   */
+  amountMsat?: bigint | undefined;
+
+  /**
+   * Under STRATEGY_TIGHT the budget is the least fee.
+   *
+   * @generated from field: sendable.v1.Strategy strategy = 3;
+   */
+  strategy: Strategy;
+
+  /**
+   * A bound on amount plus fees.
+   *
+   * @generated from field: optional uint64 max_spend_msat = 4;
+   */
+  maxSpendMsat?: bigint | undefined;
+
+  /**
+   * The most that fees may cost. It only tightens `max_withdrawable.max_fee_bps`.
+   *
+   * @generated from field: optional uint64 max_fee_msat = 5;
+   */
+  maxFeeMsat?: bigint | undefined;
+
+  /**
+   * At most this many parts: 1 or more.
+   *
+   * @generated from field: optional uint32 max_parts = 6;
+   */
+  maxParts?: number | undefined;
+
+  /**
+   * The most blocks that the money may be locked for, the payee's own included: 1 or more.
+   *
+   * @generated from field: optional uint32 max_cltv_delta = 7;
+   */
+  maxCltvDelta?: number | undefined;
+
+  /**
+   * Earlier answers for this destination that were paid and failed: at most 16. The new answer takes
+   * them as evidence and is never one of them. Where nothing is left to try, it is 0 with
+   * LIMIT_LIQUIDITY. The service remembers nothing, so send them all each time.
+   *
+   * @generated from field: repeated sendable.v1.FailedAttempt failed_attempts = 8;
+   */
+  failedAttempts: FailedAttempt[];
+};
+
+/**
+ * Describes the message sendable.v1.QuotePayoutRequest.
+ * Use `create(QuotePayoutRequestSchema)` to create a new message.
+ */
+export const QuotePayoutRequestSchema: GenMessage<QuotePayoutRequest> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_balance, 5);
+
+/**
+ * @generated from message sendable.v1.QuotePayoutResponse
+ */
+export type QuotePayoutResponse = Message<"sendable.v1.QuotePayoutResponse"> & {
+  /**
+   * If the amount cannot be sent, its `amount_msat` is 0, `limited_by` names what is short, and
+   * `ceiling_msat` gives the most that could be.
+   *
+   * @generated from field: sendable.v1.Estimate estimate = 1;
+   */
+  estimate?: Estimate | undefined;
+
+  /**
+   * True when the node is the embedded sandbox, whose money is not real.
+   *
+   * @generated from field: bool sandbox = 2;
+   */
+  sandbox: boolean;
+};
+
+/**
+ * Describes the message sendable.v1.QuotePayoutResponse.
+ * Use `create(QuotePayoutResponseSchema)` to create a new message.
+ */
+export const QuotePayoutResponseSchema: GenMessage<QuotePayoutResponse> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_balance, 6);
 
 /**
  * @generated from message sendable.v1.WatchBalanceRequest
@@ -177,7 +341,7 @@ export type WatchBalanceRequest = Message<"sendable.v1.WatchBalanceRequest"> & {
  * Use `create(WatchBalanceRequestSchema)` to create a new message.
  */
 export const WatchBalanceRequestSchema: GenMessage<WatchBalanceRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_balance, 4);
+  messageDesc(file_sendable_v1_balance, 7);
 
 /**
  * @generated from message sendable.v1.WatchBalanceResponse
@@ -194,7 +358,7 @@ export type WatchBalanceResponse = Message<"sendable.v1.WatchBalanceResponse"> &
  * Use `create(WatchBalanceResponseSchema)` to create a new message.
  */
 export const WatchBalanceResponseSchema: GenMessage<WatchBalanceResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_balance, 5);
+  messageDesc(file_sendable_v1_balance, 8);
 
 /**
  * Which question a route-based estimate answers.
@@ -303,6 +467,16 @@ export const BalanceService: GenService<{
     methodKind: "unary";
     input: typeof EstimateMaxSendableRequestSchema;
     output: typeof EstimateMaxSendableResponseSchema;
+  },
+  /**
+   * What it costs to send a given amount, and what to reserve for its fees.
+   *
+   * @generated from rpc sendable.v1.BalanceService.QuotePayout
+   */
+  quotePayout: {
+    methodKind: "unary";
+    input: typeof QuotePayoutRequestSchema;
+    output: typeof QuotePayoutResponseSchema;
   },
   /**
    * The balance at once, then whenever a figure changes. A slow reader gets the latest value.

@@ -12,10 +12,11 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file sendable/v1/estimate.proto.
  */
 export const file_sendable_v1_estimate: GenFile = /*@__PURE__*/
-  fileDesc("ChpzZW5kYWJsZS92MS9lc3RpbWF0ZS5wcm90bxILc2VuZGFibGUudjEi2AQKCEVzdGltYXRlEhMKC2Ftb3VudF9tc2F0GAEgASgEEhIKCmFtb3VudF9zYXQYAiABKAQSFwoPZmVlX2J1ZGdldF9tc2F0GAMgASgEEjYKEHJvdXRlX3BhcmFtZXRlcnMYBCABKAsyHC5zZW5kYWJsZS52MS5Sb3V0ZVBhcmFtZXRlcnMSFAoMbWluaW11bV9tc2F0GAUgASgEEiMKBm1ldGhvZBgGIAEoDjITLnNlbmRhYmxlLnYxLk1ldGhvZBImCgpsaW1pdGVkX2J5GAcgASgOMhIuc2VuZGFibGUudjEuTGltaXQSEwoLZXhwbGFuYXRpb24YCCABKAkSGQoMY2VpbGluZ19tc2F0GAkgASgESACIAQESIgoGcm91dGVzGAogAygLMhIuc2VuZGFibGUudjEuUm91dGUSIAoTc3VjY2Vzc19wcm9iYWJpbGl0eRgLIAEoAUgBiAEBEhcKD2ZhbGxiYWNrX3JlYXNvbhgMIAEoCRIVCg1wYXllZV9ub2RlX2lkGA0gASgJEjoKFmRlc3RpbmF0aW9uX2V4cGlyZXNfYXQYDiABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEi8KC29ic2VydmVkX2F0GA8gASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIzCg9ncmFwaF9zeW5jZWRfYXQYECABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wQg8KDV9jZWlsaW5nX21zYXRCFgoUX3N1Y2Nlc3NfcHJvYmFiaWxpdHkioAEKD1JvdXRlUGFyYW1ldGVycxIiChptYXhfdG90YWxfcm91dGluZ19mZWVfbXNhdBgBIAEoBBIjChttYXhfdG90YWxfY2x0dl9leHBpcnlfZGVsdGEYAiABKA0SFgoObWF4X3BhdGhfY291bnQYAyABKA0SLAokbWF4X2NoYW5uZWxfc2F0dXJhdGlvbl9wb3dlcl9vZl9oYWxmGAQgASgNIk4KBVJvdXRlEhMKC2Ftb3VudF9tc2F0GAEgASgEEhAKCGZlZV9tc2F0GAIgASgEEh4KBGhvcHMYAyADKAsyEC5zZW5kYWJsZS52MS5Ib3AiWQoDSG9wEg8KB25vZGVfaWQYASABKAkSGAoQc2hvcnRfY2hhbm5lbF9pZBgCIAEoBBITCgthbW91bnRfbXNhdBgDIAEoBBISCgpjaGFubmVsX2lkGAQgASgJKmgKBk1ldGhvZBIWChJNRVRIT0RfVU5TUEVDSUZJRUQQABIVChFNRVRIT0RfRkVFX0JVRkZFUhABEhEKDU1FVEhPRF9ST1VURVMQAhIcChhNRVRIT0RfUk9VVEVTX0FORF9CVUZGRVIQAyqkAgoFTGltaXQSFQoRTElNSVRfVU5TUEVDSUZJRUQQABIRCg1MSU1JVF9CQUxBTkNFEAESDgoKTElNSVRfRFVTVBACEhQKEExJTUlUX0hUTENfTElNSVQQAxIWChJMSU1JVF9IVExDX01JTklNVU0QBBIYChRMSU1JVF9ST1VURV9DQVBBQ0lUWRAFEhIKDkxJTUlUX05PX1JPVVRFEAYSEQoNTElNSVRfRkVFX0NBUBAHEhMKD0xJTUlUX01BWF9TUEVORBAIEh0KGUxJTUlUX0RFU1RJTkFUSU9OX01BWElNVU0QCRIdChlMSU1JVF9ERVNUSU5BVElPTl9NSU5JTVVNEAoSHwobTElNSVRfREVTVElOQVRJT05fVU5QQVlBQkxFEAtiBnByb3RvMw", [file_google_protobuf_timestamp]);
+  fileDesc("ChpzZW5kYWJsZS92MS9lc3RpbWF0ZS5wcm90bxILc2VuZGFibGUudjEilgYKCEVzdGltYXRlEhMKC2Ftb3VudF9tc2F0GAEgASgEEhIKCmFtb3VudF9zYXQYAiABKAQSFwoPZmVlX2J1ZGdldF9tc2F0GAMgASgEEjYKEHJvdXRlX3BhcmFtZXRlcnMYBCABKAsyHC5zZW5kYWJsZS52MS5Sb3V0ZVBhcmFtZXRlcnMSFAoMbWluaW11bV9tc2F0GAUgASgEEiMKBm1ldGhvZBgGIAEoDjITLnNlbmRhYmxlLnYxLk1ldGhvZBImCgpsaW1pdGVkX2J5GAcgASgOMhIuc2VuZGFibGUudjEuTGltaXQSEwoLZXhwbGFuYXRpb24YCCABKAkSGQoMY2VpbGluZ19tc2F0GAkgASgESACIAQESIgoGcm91dGVzGAogAygLMhIuc2VuZGFibGUudjEuUm91dGUSIAoTc3VjY2Vzc19wcm9iYWJpbGl0eRgLIAEoAUgBiAEBEhcKD2ZhbGxiYWNrX3JlYXNvbhgMIAEoCRIVCg1wYXllZV9ub2RlX2lkGA0gASgJEjoKFmRlc3RpbmF0aW9uX2V4cGlyZXNfYXQYDiABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEi8KC29ic2VydmVkX2F0GA8gASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIzCg9ncmFwaF9zeW5jZWRfYXQYECABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEiIKBnBheV90bxgRIAEoCzISLnNlbmRhYmxlLnYxLlBheVRvEjIKDmxuZF9wYXJhbWV0ZXJzGBIgASgLMhouc2VuZGFibGUudjEuTG5kUGFyYW1ldGVycxIbCg5sZWFzdF9mZWVfbXNhdBgTIAEoBEgCiAEBEh4KEWV4cGVjdGVkX2ZlZV9tc2F0GBQgASgESAOIAQFCDwoNX2NlaWxpbmdfbXNhdEIWChRfc3VjY2Vzc19wcm9iYWJpbGl0eUIRCg9fbGVhc3RfZmVlX21zYXRCFAoSX2V4cGVjdGVkX2ZlZV9tc2F0IkEKBVBheVRvEgwKBHRleHQYASABKAkSKgoEa2luZBgCIAEoDjIcLnNlbmRhYmxlLnYxLkRlc3RpbmF0aW9uS2luZCKGAQoNTG5kUGFyYW1ldGVycxIWCg5mZWVfbGltaXRfbXNhdBgBIAEoBBISCgpjbHR2X2xpbWl0GAIgASgNEhEKCW1heF9wYXJ0cxgDIAEoDRIbChNtYXhfc2hhcmRfc2l6ZV9tc2F0GAQgASgEEhkKEW91dGdvaW5nX2NoYW5faWRzGAUgAygEIqABCg9Sb3V0ZVBhcmFtZXRlcnMSIgoabWF4X3RvdGFsX3JvdXRpbmdfZmVlX21zYXQYASABKAQSIwobbWF4X3RvdGFsX2NsdHZfZXhwaXJ5X2RlbHRhGAIgASgNEhYKDm1heF9wYXRoX2NvdW50GAMgASgNEiwKJG1heF9jaGFubmVsX3NhdHVyYXRpb25fcG93ZXJfb2ZfaGFsZhgEIAEoDSJOCgVSb3V0ZRITCgthbW91bnRfbXNhdBgBIAEoBBIQCghmZWVfbXNhdBgCIAEoBBIeCgRob3BzGAMgAygLMhAuc2VuZGFibGUudjEuSG9wIm0KA0hvcBIPCgdub2RlX2lkGAEgASgJEhgKEHNob3J0X2NoYW5uZWxfaWQYAiABKAQSEwoLYW1vdW50X21zYXQYAyABKAQSEgoKY2hhbm5lbF9pZBgEIAEoCRISCgpjbHR2X2RlbHRhGAUgASgNKqsBCg9EZXN0aW5hdGlvbktpbmQSIAocREVTVElOQVRJT05fS0lORF9VTlNQRUNJRklFRBAAEhsKF0RFU1RJTkFUSU9OX0tJTkRfQk9MVDExEAESGwoXREVTVElOQVRJT05fS0lORF9CT0xUMTIQAhIcChhERVNUSU5BVElPTl9LSU5EX05PREVfSUQQAxIeChpERVNUSU5BVElPTl9LSU5EX0xOVVJMX1BBWRAEKmgKBk1ldGhvZBIWChJNRVRIT0RfVU5TUEVDSUZJRUQQABIVChFNRVRIT0RfRkVFX0JVRkZFUhABEhEKDU1FVEhPRF9ST1VURVMQAhIcChhNRVRIT0RfUk9VVEVTX0FORF9CVUZGRVIQAyq5AgoFTGltaXQSFQoRTElNSVRfVU5TUEVDSUZJRUQQABIRCg1MSU1JVF9CQUxBTkNFEAESDgoKTElNSVRfRFVTVBACEhQKEExJTUlUX0hUTENfTElNSVQQAxIWChJMSU1JVF9IVExDX01JTklNVU0QBBIYChRMSU1JVF9ST1VURV9DQVBBQ0lUWRAFEhIKDkxJTUlUX05PX1JPVVRFEAYSEQoNTElNSVRfRkVFX0NBUBAHEhMKD0xJTUlUX01BWF9TUEVORBAIEh0KGUxJTUlUX0RFU1RJTkFUSU9OX01BWElNVU0QCRIdChlMSU1JVF9ERVNUSU5BVElPTl9NSU5JTVVNEAoSHwobTElNSVRfREVTVElOQVRJT05fVU5QQVlBQkxFEAsSEwoPTElNSVRfTElRVUlESVRZEAxiBnByb3RvMw", [file_google_protobuf_timestamp]);
 
 /**
- * What to send, and with what fee budget. To use it, pay `amount_msat` with `route_parameters`.
+ * What to send, and with what fee budget. To use it, pay `amount_msat` to `pay_to` with
+ * `route_parameters` (ldk-server) or `lnd_parameters` (LND), and change nothing.
  *
  * An estimate reserves nothing: pay out one at a time, and ask again after each payment.
  * Routes start only on channels that count, but the node's router may use its other channels too.
@@ -25,6 +26,7 @@ export const file_sendable_v1_estimate: GenFile = /*@__PURE__*/
 export type Estimate = Message<"sendable.v1.Estimate"> & {
   /**
    * What to send: the amount that arrives at the payee. Fees come on top.
+   * In a quote: the amount asked for, or 0 if it cannot be sent.
    *
    * @generated from field: uint64 amount_msat = 1;
    */
@@ -39,13 +41,14 @@ export type Estimate = Message<"sendable.v1.Estimate"> & {
 
   /**
    * The most that fees may cost. Unless the amount is 0, amount plus budget fits the channels.
+   * In a quote it is what to reserve: the least that gives nearly all the chance to be had.
    *
    * @generated from field: uint64 fee_budget_msat = 3;
    */
   feeBudgetMsat: bigint;
 
   /**
-   * Hand these to ldk-server with the amount. Its default fee cap is not this budget.
+   * Present for ldk-server. Hand these to it with the amount. Its default fee cap is not this budget.
    *
    * @generated from field: sendable.v1.RouteParameters route_parameters = 4;
    */
@@ -80,14 +83,16 @@ export type Estimate = Message<"sendable.v1.Estimate"> & {
   explanation: string;
 
   /**
-   * The tight amount, before the destination's own bounds. Absent for the fee buffer.
+   * The tight amount, before the destination's own bounds: the most that could arrive, which the
+   * node's router often fails to pay. Absent for the fee buffer, and for a quote that can be sent.
    *
    * @generated from field: optional uint64 ceiling_msat = 9;
    */
   ceilingMsat?: bigint | undefined;
 
   /**
-   * The parts behind the ceiling. The node's router may choose others.
+   * The parts behind the ceiling; in a quote, those behind `least_fee_msat`. The node's router may
+   * choose others.
    *
    * @generated from field: repeated sendable.v1.Route routes = 10;
    */
@@ -95,7 +100,8 @@ export type Estimate = Message<"sendable.v1.Estimate"> & {
 
   /**
    * The model's chance, 0 to 1, that this amount gets through on this budget.
-   * Present for a positive amount under the reliable strategy, where every hop is visible.
+   * Present for a positive amount under the reliable strategy, where every hop is visible and
+   * the node is an ldk-server.
    *
    * @generated from field: optional double success_probability = 11;
    */
@@ -135,6 +141,35 @@ export type Estimate = Message<"sendable.v1.Estimate"> & {
    * @generated from field: google.protobuf.Timestamp graph_synced_at = 16;
    */
   graphSyncedAt?: Timestamp | undefined;
+
+  /**
+   * What to hand the node as the payee. Absent with no destination.
+   *
+   * @generated from field: sendable.v1.PayTo pay_to = 17;
+   */
+  payTo?: PayTo | undefined;
+
+  /**
+   * Present for LND. Hand these to `SendPaymentV2` with the amount.
+   *
+   * @generated from field: sendable.v1.LndParameters lnd_parameters = 18;
+   */
+  lndParameters?: LndParameters | undefined;
+
+  /**
+   * The fee over the cheapest routes for `amount_msat`, as far as they are visible.
+   * Present for a positive amount to a destination.
+   *
+   * @generated from field: optional uint64 least_fee_msat = 19;
+   */
+  leastFeeMsat?: bigint | undefined;
+
+  /**
+   * The model's mean fee, given that the payment arrives. Present with `success_probability`.
+   *
+   * @generated from field: optional uint64 expected_fee_msat = 20;
+   */
+  expectedFeeMsat?: bigint | undefined;
 };
 
 /**
@@ -145,13 +180,92 @@ export const EstimateSchema: GenMessage<Estimate> = /*@__PURE__*/
   messageDesc(file_sendable_v1_estimate, 0);
 
 /**
+ * The destination, cleaned so that the node takes it.
+ *
+ * @generated from message sendable.v1.PayTo
+ */
+export type PayTo = Message<"sendable.v1.PayTo"> & {
+  /**
+   * An invoice, offer or node id in lower case, or the URL of an LNURL pay request.
+   * Of a `bitcoin:` URI it is the instruction that the answer is for.
+   *
+   * @generated from field: string text = 1;
+   */
+  text: string;
+
+  /**
+   * Decides which of the node's calls pays it.
+   *
+   * @generated from field: sendable.v1.DestinationKind kind = 2;
+   */
+  kind: DestinationKind;
+};
+
+/**
+ * Describes the message sendable.v1.PayTo.
+ * Use `create(PayToSchema)` to create a new message.
+ */
+export const PayToSchema: GenMessage<PayTo> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_estimate, 1);
+
+/**
+ * Fields of LND's SendPaymentRequest, under their names there.
+ *
+ * @generated from message sendable.v1.LndParameters
+ */
+export type LndParameters = Message<"sendable.v1.LndParameters"> & {
+  /**
+   * The fee budget. LND reads a missing one as 0.
+   *
+   * @generated from field: uint64 fee_limit_msat = 1;
+   */
+  feeLimitMsat: bigint;
+
+  /**
+   * The most blocks of timelock that a path may add up to.
+   *
+   * @generated from field: uint32 cltv_limit = 2;
+   */
+  cltvLimit: number;
+
+  /**
+   * The most parts that the payment may be split into.
+   *
+   * @generated from field: uint32 max_parts = 3;
+   */
+  maxParts: number;
+
+  /**
+   * The most that one part may deliver. 0 sets no limit.
+   *
+   * @generated from field: uint64 max_shard_size_msat = 4;
+   */
+  maxShardSizeMsat: bigint;
+
+  /**
+   * The channels that the payment may leave by.
+   *
+   * @generated from field: repeated uint64 outgoing_chan_ids = 5;
+   */
+  outgoingChanIds: bigint[];
+};
+
+/**
+ * Describes the message sendable.v1.LndParameters.
+ * Use `create(LndParametersSchema)` to create a new message.
+ */
+export const LndParametersSchema: GenMessage<LndParameters> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_estimate, 2);
+
+/**
  * The fields of ldk-server's RouteParametersConfig. Send all four: it reads a missing limit as 0.
  *
  * @generated from message sendable.v1.RouteParameters
  */
 export type RouteParameters = Message<"sendable.v1.RouteParameters"> & {
   /**
-   * The fee budget.
+   * The fee budget, but 1 where that is 0 beside a positive amount: a zero vanishes from the wire,
+   * and the node then applies its default, which for keysend is no cap.
    *
    * @generated from field: uint64 max_total_routing_fee_msat = 1;
    */
@@ -165,7 +279,8 @@ export type RouteParameters = Message<"sendable.v1.RouteParameters"> & {
   maxTotalCltvExpiryDelta: number;
 
   /**
-   * The most parts that the payment may be split into.
+   * The router passes over any path that carries less than the amount divided by this, so it is
+   * often far above the number of parts that are sent.
    *
    * @generated from field: uint32 max_path_count = 3;
    */
@@ -184,7 +299,7 @@ export type RouteParameters = Message<"sendable.v1.RouteParameters"> & {
  * Use `create(RouteParametersSchema)` to create a new message.
  */
 export const RouteParametersSchema: GenMessage<RouteParameters> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_estimate, 1);
+  messageDesc(file_sendable_v1_estimate, 3);
 
 /**
  * One part of a payment.
@@ -219,7 +334,7 @@ export type Route = Message<"sendable.v1.Route"> & {
  * Use `create(RouteSchema)` to create a new message.
  */
 export const RouteSchema: GenMessage<Route> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_estimate, 2);
+  messageDesc(file_sendable_v1_estimate, 4);
 
 /**
  * One channel on a route.
@@ -235,7 +350,7 @@ export type Hop = Message<"sendable.v1.Hop"> & {
   nodeId: string;
 
   /**
-   * 0 on the first hop: ldk-server does not tell the short ids of its own channels.
+   * With ldk-server it is 0 on the first hop: that node does not tell its own channels' short ids.
    *
    * @generated from field: uint64 short_channel_id = 2;
    */
@@ -254,6 +369,14 @@ export type Hop = Message<"sendable.v1.Hop"> & {
    * @generated from field: string channel_id = 4;
    */
   channelId: string;
+
+  /**
+   * The blocks of timelock that the node before this channel keeps for forwarding over it.
+   * 0 on the first hop.
+   *
+   * @generated from field: uint32 cltv_delta = 5;
+   */
+  cltvDelta: number;
 };
 
 /**
@@ -261,7 +384,47 @@ export type Hop = Message<"sendable.v1.Hop"> & {
  * Use `create(HopSchema)` to create a new message.
  */
 export const HopSchema: GenMessage<Hop> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_estimate, 3);
+  messageDesc(file_sendable_v1_estimate, 5);
+
+/**
+ * @generated from enum sendable.v1.DestinationKind
+ */
+export enum DestinationKind {
+  /**
+   * @generated from enum value: DESTINATION_KIND_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * @generated from enum value: DESTINATION_KIND_BOLT11 = 1;
+   */
+  BOLT11 = 1,
+
+  /**
+   * @generated from enum value: DESTINATION_KIND_BOLT12 = 2;
+   */
+  BOLT12 = 2,
+
+  /**
+   * Paid by keysend.
+   *
+   * @generated from enum value: DESTINATION_KIND_NODE_ID = 3;
+   */
+  NODE_ID = 3,
+
+  /**
+   * Fetch an invoice for the amount from it, and pay that.
+   *
+   * @generated from enum value: DESTINATION_KIND_LNURL_PAY = 4;
+   */
+  LNURL_PAY = 4,
+}
+
+/**
+ * Describes the enum sendable.v1.DestinationKind.
+ */
+export const DestinationKindSchema: GenEnum<DestinationKind> = /*@__PURE__*/
+  enumDesc(file_sendable_v1_estimate, 0);
 
 /**
  * How an amount was found.
@@ -300,7 +463,7 @@ export enum Method {
  * Describes the enum sendable.v1.Method.
  */
 export const MethodSchema: GenEnum<Method> = /*@__PURE__*/
-  enumDesc(file_sendable_v1_estimate, 0);
+  enumDesc(file_sendable_v1_estimate, 1);
 
 /**
  * What keeps an amount from being larger.
@@ -356,7 +519,7 @@ export enum Limit {
   NO_ROUTE = 6,
 
   /**
-   * More would cost more in fees than `max_withdrawable.max_fee_bps` allows.
+   * More would cost more in fees than `max_withdrawable.max_fee_bps` or `max_fee_msat` allows.
    *
    * @generated from enum value: LIMIT_FEE_CAP = 7;
    */
@@ -389,11 +552,18 @@ export enum Limit {
    * @generated from enum value: LIMIT_DESTINATION_UNPAYABLE = 11;
    */
   DESTINATION_UNPAYABLE = 11,
+
+  /**
+   * More is unlikely to get through, or has been tried and has failed.
+   *
+   * @generated from enum value: LIMIT_LIQUIDITY = 12;
+   */
+  LIQUIDITY = 12,
 }
 
 /**
  * Describes the enum sendable.v1.Limit.
  */
 export const LimitSchema: GenEnum<Limit> = /*@__PURE__*/
-  enumDesc(file_sendable_v1_estimate, 1);
+  enumDesc(file_sendable_v1_estimate, 2);
 

@@ -33,6 +33,7 @@ function toPlan(problem: RoutingProblem, { order, forecast }: Trial): Plan {
     .map(([hop]) => edgeAt(problem, hop.edgeId));
   return {
     amountMsat: order.amountMsat,
+    feeBudgetMsat: order.feeBudgetMsat,
     parametersFor: (budgetMsat) => ({
       routeParameters: { ...defaultRouteParameters(budgetMsat), ...order.style },
     }),

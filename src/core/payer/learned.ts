@@ -1,0 +1,4 @@
+import type { ChannelScores } from "./ldk/scores.js";
+
+/** What a node has learned from its payments, in the form that its payer reads. */
+export type Learned = ChannelScores;
