@@ -3,7 +3,7 @@ import * as ldk from "lightningdevkit";
 import { fromHex, loadLdk, nowSeconds, optionalU64, unwrap } from "../../src/sandbox/ldk/runtime.js";
 import { WALLET_NODE_ID } from "../support/fake-node.js";
 import type { BenchNetwork } from "../support/network.js";
-import type { Trip } from "./trips.js";
+import type { Trip } from "../support/wallet-trips.js";
 
 /** The hash of Bitcoin's first block, as gossip writes it. */
 const MAINNET = fromHex("6fe28c0ab6f1b372c1a6a246ae63f74f931e8365e15a089c68d6190000000000");

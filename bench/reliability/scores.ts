@@ -81,7 +81,3 @@ export function mean(values: readonly number[]): Interval {
   const reach = Z * Math.sqrt(variance / values.length);
   return { value, low: value - reach, high: value + reach };
 }
-
-export function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
-}

@@ -1,6 +1,6 @@
+import { median } from "../support/statistics.js";
 import type { Judge } from "./judge.js";
 import { BUFFER, type Rule } from "./rivals.js";
-import { median } from "./scores.js";
 import { type Finding, figure, sat, table } from "./tables.js";
 import type { Trip } from "./trips.js";
 

@@ -1,15 +1,7 @@
 /** The benchmark's findings as Markdown, each with the targets that it misses. */
 
-import {
-  type Interval,
-  mean,
-  median,
-  paidDifference,
-  rate,
-  type Score,
-  scoreOf,
-  type Verdict,
-} from "./scores.js";
+import { median } from "../support/statistics.js";
+import { type Interval, mean, paidDifference, rate, type Score, scoreOf, type Verdict } from "./scores.js";
 import type { Trip } from "./trips.js";
 
 export interface SizeResult {

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { LdkServerAccess } from "../../src/config/node-access.js";
 import type { RunningLdkServer } from "../../src/sandbox/ldk-server/server.js";
-import { startChild } from "./child.js";
+import { startChild } from "../support/child.js";
 import type { NodeSetup } from "./node-process.js";
 
 export const FAULTS = ["kill", "stall", "restart", "pause", "stall and kill"] as const;

@@ -1,4 +1,4 @@
-import { quantile } from "../throughput/statistics.js";
+import { quantile } from "../support/statistics.js";
 import { KINDS, type Ledger } from "./ledger.js";
 
 export interface MemorySample {

@@ -1,5 +1,5 @@
+import { quantile } from "../support/statistics.js";
 import type { LoadResult } from "./load.js";
-import { quantile } from "./statistics.js";
 
 export interface Round extends LoadResult {
   /** Of the server's process, all threads together. */

@@ -2,29 +2,21 @@
  * Drains wallets over the mainnet graph under every rule, with LDK's own router paying against hidden
  * balances. It prints the tables of docs/reliability.md, and exits 1 if a target is missed. Needs Rust.
  *
- *     tsx bench/reliability.ts [--trips 1000] [--seed 1001] [--plot docs/reliability.svg]
+ *     npm run bench:reliability -- [--trips 1000] [--seed 1001] [--plot docs/reliability.svg]
  *
  * Seeds under 1000 are for tuning. Figures are reported on a seed that tuning has never seen.
  */
 import { writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { Judge } from "./reliability/judge.js";
-import { drawPlot } from "./reliability/plot.js";
-import { BUFFER, type Rule, rivalRules } from "./reliability/rivals.js";
-import { judgeRule, type Score } from "./reliability/scores.js";
-import { speed } from "./reliability/speed.js";
-import { strategyRules } from "./reliability/strategies.js";
-import {
-  allRules,
-  byKind,
-  calibration,
-  type Finding,
-  headline,
-  type SizeResult,
-  sat,
-} from "./reliability/tables.js";
-import { REMOTE_PAYEES, type Trip, tripMaker } from "./reliability/trips.js";
-import { loadMainnet } from "./support/mainnet.js";
+import { loadMainnet } from "../support/mainnet.js";
+import { Judge } from "./judge.js";
+import { drawPlot } from "./plot.js";
+import { BUFFER, type Rule, rivalRules } from "./rivals.js";
+import { judgeRule, type Score } from "./scores.js";
+import { speed } from "./speed.js";
+import { strategyRules } from "./strategies.js";
+import { allRules, byKind, calibration, type Finding, headline, type SizeResult, sat } from "./tables.js";
+import { REMOTE_PAYEES, type Trip, tripMaker } from "./trips.js";
 
 const SIZES_SAT = [2_000, 50_000, 1_000_000];
 const TIMED_TRIPS = 40;

@@ -2,20 +2,20 @@
  * How often the tight search falls short: against brute force on random small networks, and against
  * itself with far more effort on mainnet. Prints Markdown. Usage: npm run bench:accuracy [NETWORKS]
  */
-import { DEFAULT_FEE_POLICY } from "../src/core/answer.js";
-import { buildGraph } from "../src/core/graph/graph.js";
-import { toRoute } from "../src/core/graph/payment.js";
-import { buildProblem } from "../src/core/graph/problem.js";
-import { ldkPayer } from "../src/core/payer/ldk/payer.js";
-import { DEFAULT_EFFORT, type Effort, TightSearch } from "../src/core/search/search.js";
-import { toProblem } from "../test/support/graphs.js";
-import { bestOverall, bestSinglePath, faultIn } from "../test/support/graphs-oracle.js";
-import { randomNetwork } from "../test/support/graphs-random.js";
-import { drawTrips, WALLET_SIZES_SAT } from "./estimate/trips.js";
-import { WALLET_NODE_ID } from "./support/fake-node.js";
-import { loadMainnet } from "./support/mainnet.js";
-import { seededRandom } from "./support/random.js";
-import { syntheticNetwork } from "./support/synthetic.js";
+import { DEFAULT_FEE_POLICY } from "../../src/core/answer.js";
+import { buildGraph } from "../../src/core/graph/graph.js";
+import { toRoute } from "../../src/core/graph/payment.js";
+import { buildProblem } from "../../src/core/graph/problem.js";
+import { ldkPayer } from "../../src/core/payer/ldk/payer.js";
+import { DEFAULT_EFFORT, type Effort, TightSearch } from "../../src/core/search/search.js";
+import { toProblem } from "../../test/support/graphs.js";
+import { bestOverall, bestSinglePath, faultIn } from "../../test/support/graphs-oracle.js";
+import { randomNetwork } from "../../test/support/graphs-random.js";
+import { WALLET_NODE_ID } from "../support/fake-node.js";
+import { loadMainnet } from "../support/mainnet.js";
+import { seededRandom } from "../support/random.js";
+import { syntheticNetwork } from "../support/synthetic.js";
+import { drawTrips, WALLET_SIZES_SAT } from "../support/wallet-trips.js";
 
 /** The tests and tuning use the seeds below this. */
 const FIRST_SEED = 300_000;

@@ -4,9 +4,9 @@
  * as long, quadratic work 64. Exits 1 if a shape grows more than twice as fast as linear work would.
  */
 
-import { SendableError } from "../src/core/errors.js";
-import { MAX_DESTINATION_LENGTH, MAX_URI_INSTRUCTIONS } from "../src/destination/limits.js";
-import { parseDestination } from "../src/destination/parse.js";
+import { SendableError } from "../../src/core/errors.js";
+import { MAX_DESTINATION_LENGTH, MAX_URI_INSTRUCTIONS } from "../../src/destination/limits.js";
+import { parseDestination } from "../../src/destination/parse.js";
 import {
   buildInvoice,
   buildLnurl,
@@ -14,7 +14,7 @@ import {
   hintWords,
   PAYEE,
   pathHex,
-} from "../test/destination/builders.js";
+} from "../../test/destination/builders.js";
 
 const SCALE = 8;
 const ROUNDS = 5;

@@ -1,6 +1,6 @@
-import type { Wallet } from "../support/fake-node.js";
-import { type BenchNetwork, bestConnected } from "../support/network.js";
-import { pick, seededRandom } from "../support/random.js";
+import type { Wallet } from "./fake-node.js";
+import { type BenchNetwork, bestConnected } from "./network.js";
+import { pick, seededRandom } from "./random.js";
 
 export interface Trip extends Wallet {
   readonly payeeNodeId: string;

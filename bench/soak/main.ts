@@ -6,16 +6,16 @@
  */
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
-import { SendableClient } from "../src/client/index.js";
-import { runCallers } from "./soak/callers.js";
-import { FAULTS, FaultyNode } from "./soak/faulty-node.js";
-import { Ledger } from "./soak/ledger.js";
-import { type MemorySample, report } from "./soak/report.js";
-import { startService } from "./soak/service-process.js";
-import { clockFrom } from "./soak/truth.js";
-import { loadMainnet } from "./support/mainnet.js";
-import { bestConnected, nodeIdsUpTo } from "./support/network.js";
-import { syntheticNetwork } from "./support/synthetic.js";
+import { SendableClient } from "../../src/client/index.js";
+import { loadMainnet } from "../support/mainnet.js";
+import { bestConnected, nodeIdsUpTo } from "../support/network.js";
+import { startService } from "../support/service-process.js";
+import { syntheticNetwork } from "../support/synthetic.js";
+import { runCallers } from "./callers.js";
+import { FAULTS, FaultyNode } from "./faulty-node.js";
+import { Ledger } from "./ledger.js";
+import { type MemorySample, report } from "./report.js";
+import { clockFrom } from "./truth.js";
 
 const CALM_MS = 12_000;
 /** Leaves room after the last fault for the node to come back and the service to recover. */

@@ -6,18 +6,18 @@ import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { cpus } from "node:os";
 import { toBinary } from "@bufbuild/protobuf";
-import { SendableClient } from "../src/client/index.js";
-import type { LdkServerAccess } from "../src/config/node-access.js";
-import { GetBalanceResponseSchema } from "../src/gen/sendable/v1/balance_pb.js";
-import { startChild } from "./soak/child.js";
-import { startService } from "./soak/service-process.js";
-import { loadMainnet } from "./support/mainnet.js";
-import { bestConnected } from "./support/network.js";
-import { pick, seededRandom } from "./support/random.js";
-import { syntheticNetwork } from "./support/synthetic.js";
-import type { BareSetup } from "./throughput/bare-server.js";
-import { LoadGenerator } from "./throughput/load.js";
-import { type Round, report, type Setup } from "./throughput/report.js";
+import { SendableClient } from "../../src/client/index.js";
+import type { LdkServerAccess } from "../../src/config/node-access.js";
+import { GetBalanceResponseSchema } from "../../src/gen/sendable/v1/balance_pb.js";
+import { startChild } from "../support/child.js";
+import { loadMainnet } from "../support/mainnet.js";
+import { bestConnected } from "../support/network.js";
+import { pick, seededRandom } from "../support/random.js";
+import { startService } from "../support/service-process.js";
+import { syntheticNetwork } from "../support/synthetic.js";
+import type { BareSetup } from "./bare-server.js";
+import { LoadGenerator } from "./load.js";
+import { type Round, report, type Setup } from "./report.js";
 
 const IN_FLIGHT = 128;
 const ROUNDS = 15;
@@ -32,7 +32,7 @@ const BALANCE_READS = ["getInfo", "listChannels", "getHoldings"];
 const network = loadMainnet() ?? syntheticNetwork();
 const [lspNodeId, ...payeeNodeIds] = bestConnected(network).slice(0, 600);
 console.error(`Loading the ${network.name} graph…`);
-const node = await startChild<LdkServerAccess>(new URL("./throughput/node-process.ts", import.meta.url), {
+const node = await startChild<LdkServerAccess>(new URL("./node-process.ts", import.meta.url), {
   network,
   wallet: { lspNodeId, balanceMsat: 50_000_000n },
 });
@@ -49,10 +49,7 @@ async function startBare(
   isRaw: boolean,
 ): Promise<{ child: ChildProcess; load: LoadGenerator; counters: () => Promise<Counters> }> {
   const setup: BareSetup = { message, isRaw };
-  const { child, reply } = await startChild<string>(
-    new URL("./throughput/bare-server.ts", import.meta.url),
-    setup,
-  );
+  const { child, reply } = await startChild<string>(new URL("./bare-server.ts", import.meta.url), setup);
   async function counters(): Promise<Counters> {
     child.send("cpu");
     const [{ user, system }] = (await once(child, "message")) as [NodeJS.CpuUsage];

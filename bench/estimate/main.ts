@@ -3,17 +3,17 @@
  * same trips. Prints Markdown, and exits 1 if a target is missed. `--quick` leaves out the large graph.
  */
 import { cpus } from "node:os";
-import { SendableClient, Strategy } from "../src/client/index.js";
-import { drawTrips, type Trip, WALLET_SIZES_SAT } from "./estimate/trips.js";
-import { loadWasmRouter, type WasmRouter } from "./estimate/wasm-router.js";
-import { startService } from "./soak/service-process.js";
-import { startFakeNode } from "./support/fake-node.js";
-import { loadMainnet } from "./support/mainnet.js";
-import type { BenchNetwork } from "./support/network.js";
-import { enlarge, syntheticNetwork } from "./support/synthetic.js";
-import { quantile } from "./throughput/statistics.js";
+import { SendableClient, Strategy } from "../../src/client/index.js";
+import { startFakeNode } from "../support/fake-node.js";
+import { loadMainnet } from "../support/mainnet.js";
+import type { BenchNetwork } from "../support/network.js";
+import { startService } from "../support/service-process.js";
+import { quantile } from "../support/statistics.js";
+import { enlarge, syntheticNetwork } from "../support/synthetic.js";
+import { drawTrips, type Trip, WALLET_SIZES_SAT } from "../support/wallet-trips.js";
+import { loadWasmRouter, type WasmRouter } from "./wasm-router.js";
 
-const REPORT_PEAK = new URL("./estimate/report-peak.mjs", import.meta.url);
+const REPORT_PEAK = new URL("./report-peak.mjs", import.meta.url);
 const TRIPS = 200;
 /** The first so many trips are also given to `find_route` and to the large graph. Ratios are over these. */
 const PAIRED_TRIPS = 40;
