@@ -41,8 +41,8 @@ function checkWireTypes(schema: DescMessage, reader: BinaryReader, end: number):
 
 /** Every number in our proto is a varint. A list of them may come packed or not. */
 function fits(field: DescField, wireType: WireType): boolean {
-  const isNumber =
-    field.message === undefined && field.fieldKind !== "map" && field.scalar !== ScalarType.STRING;
+  const isBytes = field.scalar === ScalarType.STRING || field.scalar === ScalarType.BYTES;
+  const isNumber = field.message === undefined && field.fieldKind !== "map" && !isBytes;
   if (wireType === WireType.Varint) return isNumber;
   return wireType === WireType.LengthDelimited && (!isNumber || field.fieldKind === "list");
 }

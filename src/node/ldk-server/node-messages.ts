@@ -46,6 +46,11 @@ export function toChannels(message: ListChannelsResponse): ChannelHolding[] {
     // Not checked: 2^64-1 is how the node marks an overdrawn channel.
     nextOutboundHtlcMinimumMsat: channel.nextOutboundHtlcMinimumMsat,
     reserveMsat: checkedSatToMsat(channel.unspendablePunishmentReserve ?? 0n),
+    commitment: {
+      isFunder: channel.isOutbound,
+      feeratePerKw: channel.feerateSatPer1000Weight,
+      inboundCapacityMsat: checkedMsat(channel.inboundCapacityMsat),
+    },
   }));
   // Until funding, the opener picks the id, so two peers may pick the same one.
   if (new Set(channels.map(({ peerNodeId, channelId }) => peerNodeId + channelId)).size < channels.length) {

@@ -1,5 +1,8 @@
 /** Serves one node of an `LdkNetwork` as ldk-server would. */
-import { Network } from "../../gen/ldkserver/v1/node_pb.js";
+import type { MessageInitShape } from "@bufbuild/protobuf";
+import { type ChannelSchema, Network } from "../../gen/ldkserver/v1/node_pb.js";
+import { channelIdOf } from "../ldk/node.js";
+import { some } from "../ldk/runtime.js";
 import type { LdkNetwork } from "../network.js";
 import { balancesResponse } from "./balance-messages.js";
 import { graphChannelResponse } from "./graph-messages.js";
@@ -45,20 +48,9 @@ export function nodeHandlers(network: () => LdkNetwork, name: string): Required<
       currentBestBlock: { height: network().blockHeight },
       network: Network.REGTEST,
     }),
-    listChannels: () => ({
-      channels: network()
-        .channels(name)
-        .map((channel) => ({
-          channelId: channel.channelId,
-          counterpartyNodeId: channel.peerNodeId,
-          unspendablePunishmentReserve: channel.reserveSat,
-          outboundCapacityMsat: channel.outboundCapacityMsat,
-          isUsable: channel.isUsable,
-          nextOutboundHtlcLimitMsat: channel.nextOutboundHtlcLimitMsat,
-          nextOutboundHtlcMinimumMsat: channel.nextOutboundHtlcMinimumMsat,
-        })),
-    }),
+    listChannels: () => ({ channels: channelMessages(network(), name) }),
     getBalances: () => balancesResponse(network().world.node(name)),
+    exportPathfindingScores: () => ({ scores: network().world.node(name).scorer.write() }),
     graphListChannels: () => ({ shortChannelIds: network().world.gossip.channelIds() }),
     graphGetChannel: ({ shortChannelId }) =>
       graphChannelResponse(shortChannelId, network().world.gossip.channel(shortChannelId)),
@@ -71,7 +63,27 @@ export function nodeHandlers(network: () => LdkNetwork, name: string): Required<
         );
       }
       const features = node.featureBits && Object.fromEntries(node.featureBits.map((bit) => [bit, {}]));
-      return { node: { announcementInfo: features && { features } } };
+      return { node: { channels: node.shortChannelIds, announcementInfo: features && { features } } };
     },
   };
+}
+
+function channelMessages(network: LdkNetwork, name: string): MessageInitShape<typeof ChannelSchema>[] {
+  const open = network.world.node(name).manager.list_channels();
+  const detailsById = new Map(open.map((details) => [channelIdOf(details), details]));
+  return network.channels(name).map((channel) => {
+    const details = detailsById.get(channel.channelId);
+    return {
+      channelId: channel.channelId,
+      counterpartyNodeId: channel.peerNodeId,
+      unspendablePunishmentReserve: channel.reserveSat,
+      feerateSatPer1000Weight: details && some<number>(details.get_feerate_sat_per_1000_weight()),
+      outboundCapacityMsat: channel.outboundCapacityMsat,
+      inboundCapacityMsat: channel.inboundCapacityMsat,
+      isOutbound: Boolean(details?.get_is_outbound()),
+      isUsable: channel.isUsable,
+      nextOutboundHtlcLimitMsat: channel.nextOutboundHtlcLimitMsat,
+      nextOutboundHtlcMinimumMsat: channel.nextOutboundHtlcMinimumMsat,
+    };
+  });
 }

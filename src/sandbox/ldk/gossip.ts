@@ -16,6 +16,7 @@ const idleGraphs: ldk.NetworkGraph[] = [];
 export type GossipOverride = Pick<DirectionSpec, "enabled" | "announced">;
 
 export interface GraphNode {
+  readonly shortChannelIds: bigint[];
   /** The features in its announcement. Absent if it has made none. */
   readonly featureBits?: readonly number[];
 }
@@ -111,7 +112,10 @@ export class Gossip {
       const info = present(graph.node(id.res));
       if (info === undefined) return undefined;
       const announced = some<ldk.NodeAnnouncementInfo>(info.get_announcement_info());
-      return { featureBits: announced && setBits(announced.features().le_flags()) };
+      return {
+        shortChannelIds: [...info.get_channels()],
+        featureBits: announced && setBits(announced.features().le_flags()),
+      };
     });
   }
 

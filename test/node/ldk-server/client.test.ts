@@ -31,7 +31,7 @@ async function serving(handlers) {
 
 test("the proto describes no call that could spend", () => {
   for (const { name } of LightningNodeService.methods)
-    expect(name).toMatch(/^(Graph)?(Get|List)|^SubscribeEvents$/);
+    expect(name).toMatch(/^(Graph)?(Get|List)|^(SubscribeEvents|ExportPathfindingScores)$/);
 });
 
 describe("reads ldk-server's field numbers", () => {
@@ -54,7 +54,18 @@ describe("reads ldk-server's field numbers", () => {
   });
 
   test("channels, one of them overdrawn", async () => {
-    const usable = channel({ 5: 1000, 6: 99, 8: 50_000_001, 9: 7, 14: 1, 17: 40_000_000, 18: 3, 22: 5 });
+    const usable = channel({
+      5: 1000,
+      6: 99,
+      7: 253,
+      8: 50_000_001,
+      9: 7,
+      12: 1,
+      14: 1,
+      17: 40_000_000,
+      18: 3,
+      22: 5,
+    });
     const client = await answering(
       wire([1, usable], [1, channel({ 1: "00".repeat(32), 18: 2n ** 64n - 1n })]),
     );
@@ -67,6 +78,7 @@ describe("reads ldk-server's field numbers", () => {
         outboundCapacityMsat: 50_000_001n,
         nextOutboundHtlcLimitMsat: 40_000_000n,
         nextOutboundHtlcMinimumMsat: 3n,
+        commitment: { isFunder: true, feeratePerKw: 253, inboundCapacityMsat: 7n },
       },
       { isUsable: false, reserveMsat: 0n, nextOutboundHtlcMinimumMsat: 2n ** 64n - 1n },
     ]);

@@ -18,7 +18,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file ldkserver/v1/node.proto.
  */
 export const file_ldkserver_v1_node: GenFile = /*@__PURE__*/
-  fileDesc("ChdsZGtzZXJ2ZXIvdjEvbm9kZS5wcm90bxIMbGRrc2VydmVyLnYxIhQKEkdldE5vZGVJbmZvUmVxdWVzdCKDAQoTR2V0Tm9kZUluZm9SZXNwb25zZRIPCgdub2RlX2lkGAEgASgJEjMKEmN1cnJlbnRfYmVzdF9ibG9jaxgDIAEoCzIXLmxka3NlcnZlci52MS5CZXN0QmxvY2sSJgoHbmV0d29yaxgNIAEoDjIVLmxka3NlcnZlci52MS5OZXR3b3JrIhsKCUJlc3RCbG9jaxIOCgZoZWlnaHQYAiABKA0iFQoTTGlzdENoYW5uZWxzUmVxdWVzdCI/ChRMaXN0Q2hhbm5lbHNSZXNwb25zZRInCghjaGFubmVscxgBIAMoCzIVLmxka3NlcnZlci52MS5DaGFubmVsIo4CCgdDaGFubmVsEhIKCmNoYW5uZWxfaWQYASABKAkSHAoUY291bnRlcnBhcnR5X25vZGVfaWQYAiABKAkSKwoedW5zcGVuZGFibGVfcHVuaXNobWVudF9yZXNlcnZlGAUgASgESACIAQESHgoWb3V0Ym91bmRfY2FwYWNpdHlfbXNhdBgIIAEoBBIRCglpc191c2FibGUYDiABKAgSJQodbmV4dF9vdXRib3VuZF9odGxjX2xpbWl0X21zYXQYESABKAQSJwofbmV4dF9vdXRib3VuZF9odGxjX21pbmltdW1fbXNhdBgSIAEoBEIhCh9fdW5zcGVuZGFibGVfcHVuaXNobWVudF9yZXNlcnZlIhgKFlN1YnNjcmliZUV2ZW50c1JlcXVlc3QiGQoXU3Vic2NyaWJlRXZlbnRzUmVzcG9uc2UqcgoHTmV0d29yaxITCg9ORVRXT1JLX0JJVENPSU4QABITCg9ORVRXT1JLX1RFU1RORVQQARIUChBORVRXT1JLX1RFU1RORVQ0EAISEgoOTkVUV09SS19TSUdORVQQAxITCg9ORVRXT1JLX1JFR1RFU1QQBDKUBQoUTGlnaHRuaW5nTm9kZVNlcnZpY2USUgoLR2V0Tm9kZUluZm8SIC5sZGtzZXJ2ZXIudjEuR2V0Tm9kZUluZm9SZXF1ZXN0GiEubGRrc2VydmVyLnYxLkdldE5vZGVJbmZvUmVzcG9uc2USVQoMTGlzdENoYW5uZWxzEiEubGRrc2VydmVyLnYxLkxpc3RDaGFubmVsc1JlcXVlc3QaIi5sZGtzZXJ2ZXIudjEuTGlzdENoYW5uZWxzUmVzcG9uc2USUgoLR2V0QmFsYW5jZXMSIC5sZGtzZXJ2ZXIudjEuR2V0QmFsYW5jZXNSZXF1ZXN0GiEubGRrc2VydmVyLnYxLkdldEJhbGFuY2VzUmVzcG9uc2USZAoRR3JhcGhMaXN0Q2hhbm5lbHMSJi5sZGtzZXJ2ZXIudjEuR3JhcGhMaXN0Q2hhbm5lbHNSZXF1ZXN0GicubGRrc2VydmVyLnYxLkdyYXBoTGlzdENoYW5uZWxzUmVzcG9uc2USXgoPR3JhcGhHZXRDaGFubmVsEiQubGRrc2VydmVyLnYxLkdyYXBoR2V0Q2hhbm5lbFJlcXVlc3QaJS5sZGtzZXJ2ZXIudjEuR3JhcGhHZXRDaGFubmVsUmVzcG9uc2USVQoMR3JhcGhHZXROb2RlEiEubGRrc2VydmVyLnYxLkdyYXBoR2V0Tm9kZVJlcXVlc3QaIi5sZGtzZXJ2ZXIudjEuR3JhcGhHZXROb2RlUmVzcG9uc2USYAoPU3Vic2NyaWJlRXZlbnRzEiQubGRrc2VydmVyLnYxLlN1YnNjcmliZUV2ZW50c1JlcXVlc3QaJS5sZGtzZXJ2ZXIudjEuU3Vic2NyaWJlRXZlbnRzUmVzcG9uc2UwAWIGcHJvdG8z", [file_ldkserver_v1_balances, file_ldkserver_v1_graph]);
+  fileDesc("ChdsZGtzZXJ2ZXIvdjEvbm9kZS5wcm90bxIMbGRrc2VydmVyLnYxIhQKEkdldE5vZGVJbmZvUmVxdWVzdCKDAQoTR2V0Tm9kZUluZm9SZXNwb25zZRIPCgdub2RlX2lkGAEgASgJEjMKEmN1cnJlbnRfYmVzdF9ibG9jaxgDIAEoCzIXLmxka3NlcnZlci52MS5CZXN0QmxvY2sSJgoHbmV0d29yaxgNIAEoDjIVLmxka3NlcnZlci52MS5OZXR3b3JrIhsKCUJlc3RCbG9jaxIOCgZoZWlnaHQYAiABKA0iFQoTTGlzdENoYW5uZWxzUmVxdWVzdCI/ChRMaXN0Q2hhbm5lbHNSZXNwb25zZRInCghjaGFubmVscxgBIAMoCzIVLmxka3NlcnZlci52MS5DaGFubmVsIucCCgdDaGFubmVsEhIKCmNoYW5uZWxfaWQYASABKAkSHAoUY291bnRlcnBhcnR5X25vZGVfaWQYAiABKAkSKwoedW5zcGVuZGFibGVfcHVuaXNobWVudF9yZXNlcnZlGAUgASgESACIAQESIwobZmVlcmF0ZV9zYXRfcGVyXzEwMDBfd2VpZ2h0GAcgASgNEh4KFm91dGJvdW5kX2NhcGFjaXR5X21zYXQYCCABKAQSHQoVaW5ib3VuZF9jYXBhY2l0eV9tc2F0GAkgASgEEhMKC2lzX291dGJvdW5kGAwgASgIEhEKCWlzX3VzYWJsZRgOIAEoCBIlCh1uZXh0X291dGJvdW5kX2h0bGNfbGltaXRfbXNhdBgRIAEoBBInCh9uZXh0X291dGJvdW5kX2h0bGNfbWluaW11bV9tc2F0GBIgASgEQiEKH191bnNwZW5kYWJsZV9wdW5pc2htZW50X3Jlc2VydmUiIAoeRXhwb3J0UGF0aGZpbmRpbmdTY29yZXNSZXF1ZXN0IjEKH0V4cG9ydFBhdGhmaW5kaW5nU2NvcmVzUmVzcG9uc2USDgoGc2NvcmVzGAEgASgMIhgKFlN1YnNjcmliZUV2ZW50c1JlcXVlc3QiGQoXU3Vic2NyaWJlRXZlbnRzUmVzcG9uc2UqcgoHTmV0d29yaxITCg9ORVRXT1JLX0JJVENPSU4QABITCg9ORVRXT1JLX1RFU1RORVQQARIUChBORVRXT1JLX1RFU1RORVQ0EAISEgoOTkVUV09SS19TSUdORVQQAxITCg9ORVRXT1JLX1JFR1RFU1QQBDKMBgoUTGlnaHRuaW5nTm9kZVNlcnZpY2USUgoLR2V0Tm9kZUluZm8SIC5sZGtzZXJ2ZXIudjEuR2V0Tm9kZUluZm9SZXF1ZXN0GiEubGRrc2VydmVyLnYxLkdldE5vZGVJbmZvUmVzcG9uc2USVQoMTGlzdENoYW5uZWxzEiEubGRrc2VydmVyLnYxLkxpc3RDaGFubmVsc1JlcXVlc3QaIi5sZGtzZXJ2ZXIudjEuTGlzdENoYW5uZWxzUmVzcG9uc2USUgoLR2V0QmFsYW5jZXMSIC5sZGtzZXJ2ZXIudjEuR2V0QmFsYW5jZXNSZXF1ZXN0GiEubGRrc2VydmVyLnYxLkdldEJhbGFuY2VzUmVzcG9uc2USZAoRR3JhcGhMaXN0Q2hhbm5lbHMSJi5sZGtzZXJ2ZXIudjEuR3JhcGhMaXN0Q2hhbm5lbHNSZXF1ZXN0GicubGRrc2VydmVyLnYxLkdyYXBoTGlzdENoYW5uZWxzUmVzcG9uc2USXgoPR3JhcGhHZXRDaGFubmVsEiQubGRrc2VydmVyLnYxLkdyYXBoR2V0Q2hhbm5lbFJlcXVlc3QaJS5sZGtzZXJ2ZXIudjEuR3JhcGhHZXRDaGFubmVsUmVzcG9uc2USVQoMR3JhcGhHZXROb2RlEiEubGRrc2VydmVyLnYxLkdyYXBoR2V0Tm9kZVJlcXVlc3QaIi5sZGtzZXJ2ZXIudjEuR3JhcGhHZXROb2RlUmVzcG9uc2USdgoXRXhwb3J0UGF0aGZpbmRpbmdTY29yZXMSLC5sZGtzZXJ2ZXIudjEuRXhwb3J0UGF0aGZpbmRpbmdTY29yZXNSZXF1ZXN0Gi0ubGRrc2VydmVyLnYxLkV4cG9ydFBhdGhmaW5kaW5nU2NvcmVzUmVzcG9uc2USYAoPU3Vic2NyaWJlRXZlbnRzEiQubGRrc2VydmVyLnYxLlN1YnNjcmliZUV2ZW50c1JlcXVlc3QaJS5sZGtzZXJ2ZXIudjEuU3Vic2NyaWJlRXZlbnRzUmVzcG9uc2UwAWIGcHJvdG8z", [file_ldkserver_v1_balances, file_ldkserver_v1_graph]);
 
 /**
  * @generated from message ldkserver.v1.GetNodeInfoRequest
@@ -131,9 +131,26 @@ export type Channel = Message<"ldkserver.v1.Channel"> & {
   unspendablePunishmentReserve?: bigint | undefined;
 
   /**
+   * @generated from field: uint32 feerate_sat_per_1000_weight = 7;
+   */
+  feerateSatPer1000Weight: number;
+
+  /**
    * @generated from field: uint64 outbound_capacity_msat = 8;
    */
   outboundCapacityMsat: bigint;
+
+  /**
+   * @generated from field: uint64 inbound_capacity_msat = 9;
+   */
+  inboundCapacityMsat: bigint;
+
+  /**
+   * Whether we funded it.
+   *
+   * @generated from field: bool is_outbound = 12;
+   */
+  isOutbound: boolean;
 
   /**
    * @generated from field: bool is_usable = 14;
@@ -159,6 +176,38 @@ export const ChannelSchema: GenMessage<Channel> = /*@__PURE__*/
   messageDesc(file_ldkserver_v1_node, 5);
 
 /**
+ * @generated from message ldkserver.v1.ExportPathfindingScoresRequest
+ */
+export type ExportPathfindingScoresRequest = Message<"ldkserver.v1.ExportPathfindingScoresRequest"> & {
+};
+
+/**
+ * Describes the message ldkserver.v1.ExportPathfindingScoresRequest.
+ * Use `create(ExportPathfindingScoresRequestSchema)` to create a new message.
+ */
+export const ExportPathfindingScoresRequestSchema: GenMessage<ExportPathfindingScoresRequest> = /*@__PURE__*/
+  messageDesc(file_ldkserver_v1_node, 6);
+
+/**
+ * @generated from message ldkserver.v1.ExportPathfindingScoresResponse
+ */
+export type ExportPathfindingScoresResponse = Message<"ldkserver.v1.ExportPathfindingScoresResponse"> & {
+  /**
+   * The node's own scorer in LDK's encoding, without the scores that it downloads.
+   *
+   * @generated from field: bytes scores = 1;
+   */
+  scores: Uint8Array;
+};
+
+/**
+ * Describes the message ldkserver.v1.ExportPathfindingScoresResponse.
+ * Use `create(ExportPathfindingScoresResponseSchema)` to create a new message.
+ */
+export const ExportPathfindingScoresResponseSchema: GenMessage<ExportPathfindingScoresResponse> = /*@__PURE__*/
+  messageDesc(file_ldkserver_v1_node, 7);
+
+/**
  * @generated from message ldkserver.v1.SubscribeEventsRequest
  */
 export type SubscribeEventsRequest = Message<"ldkserver.v1.SubscribeEventsRequest"> & {
@@ -169,7 +218,7 @@ export type SubscribeEventsRequest = Message<"ldkserver.v1.SubscribeEventsReques
  * Use `create(SubscribeEventsRequestSchema)` to create a new message.
  */
 export const SubscribeEventsRequestSchema: GenMessage<SubscribeEventsRequest> = /*@__PURE__*/
-  messageDesc(file_ldkserver_v1_node, 6);
+  messageDesc(file_ldkserver_v1_node, 8);
 
 /**
  * An event only tells us to read the node again. Its content, which can hold a preimage, stays unread.
@@ -184,7 +233,7 @@ export type SubscribeEventsResponse = Message<"ldkserver.v1.SubscribeEventsRespo
  * Use `create(SubscribeEventsResponseSchema)` to create a new message.
  */
 export const SubscribeEventsResponseSchema: GenMessage<SubscribeEventsResponse> = /*@__PURE__*/
-  messageDesc(file_ldkserver_v1_node, 7);
+  messageDesc(file_ldkserver_v1_node, 9);
 
 /**
  * @generated from enum ldkserver.v1.Network
@@ -281,6 +330,16 @@ export const LightningNodeService: GenService<{
     methodKind: "unary";
     input: typeof GraphGetNodeRequestSchema;
     output: typeof GraphGetNodeResponseSchema;
+  },
+  /**
+   * INTERNAL until the node has first stored its scores.
+   *
+   * @generated from rpc ldkserver.v1.LightningNodeService.ExportPathfindingScores
+   */
+  exportPathfindingScores: {
+    methodKind: "unary";
+    input: typeof ExportPathfindingScoresRequestSchema;
+    output: typeof ExportPathfindingScoresResponseSchema;
   },
   /**
    * @generated from rpc ldkserver.v1.LightningNodeService.SubscribeEvents
