@@ -37,6 +37,15 @@ function isBuilt() {
   return ["tsconfig.json", ...sources].every((path) => statSync(path).mtimeMs <= builtAtMs);
 }
 
+/**
+ * `npm start` begins with `exec`, or a signal would stop the shell and leave the service running.
+ * cmd.exe has no such command, so it gets one that runs its arguments.
+ * @type {() => void}
+ */
+function provideExec() {
+  if (process.platform === "win32") writeFileSync("node_modules/.bin/exec.cmd", "@%*\r\n");
+}
+
 if (process.argv.includes("--if-needed")) {
   if (!isInstalled()) {
     console.error("Installing dependencies…");
@@ -50,4 +59,5 @@ if (process.argv.includes("--if-needed")) {
 rmSync("dist", { recursive: true, force: true });
 run(process.execPath, [COMPILER]);
 chmodSync("dist/cli/main.js", 0o755);
+provideExec();
 writeFileSync(STAMP, "");

@@ -6,9 +6,9 @@ import { Calls } from "../server/calls.js";
 import { type Api, type Endpoint, endpointsOf, type Listening } from "../server/endpoints.js";
 import { listenGrpc } from "../server/grpc/server.js";
 import { getBalanceRoute } from "../server/http/get-balance.js";
-import { pageCallRoute } from "../server/http/page-calls.js";
 import { pageFileRoutes } from "../server/http/page-files.js";
 import { probes } from "../server/http/probes.js";
+import { rpcRoutes } from "../server/http/rpc-routes.js";
 import { listenHttp } from "../server/http/server.js";
 import { Tokens } from "../server/tokens.js";
 import { within } from "../service/waiting.js";
@@ -82,7 +82,7 @@ export async function startApp(options: AppOptions): Promise<App> {
     const routes = [
       getBalanceRoute(service, isSandbox),
       ...pageFileRoutes(),
-      ...api.endpoints.map(pageCallRoute),
+      ...api.endpoints.flatMap(rpcRoutes),
     ];
     const httpAddress = await open(
       "http.listen",

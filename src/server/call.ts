@@ -60,3 +60,7 @@ export class Call implements CallContext {
 export function callerLeft(): SendableError {
   return new SendableError("CANCELLED", "The caller cancelled the call.");
 }
+
+export function deadlinePassed(): SendableError {
+  return new SendableError("DEADLINE_EXCEEDED", "The call's deadline passed.");
+}

@@ -3,9 +3,6 @@ import type { Calls } from "./calls.js";
 import type { CallContext, Handlers } from "./handlers.js";
 import type { Tokens } from "./tokens.js";
 
-/** No request comes near this. It bounds what a caller can make us hold. */
-export const MAX_REQUEST_BYTES = 64 * 1024;
-
 /** A message, or the fields to create one from. */
 export type Reply = Record<string, unknown>;
 

@@ -24,18 +24,3 @@ export const GRPC_STATUS = {
   DEADLINE_EXCEEDED: status.DEADLINE_EXCEEDED,
   CANCELLED: status.CANCELLED,
 } as const satisfies Record<ErrorReason, status>;
-
-const HTTP_STATUS: Record<(typeof GRPC_STATUS)[ErrorReason], number> = {
-  [status.INVALID_ARGUMENT]: 400,
-  [status.UNAUTHENTICATED]: 401,
-  [status.FAILED_PRECONDITION]: 409,
-  [status.RESOURCE_EXHAUSTED]: 429,
-  [status.CANCELLED]: 499,
-  [status.INTERNAL]: 500,
-  [status.UNAVAILABLE]: 503,
-  [status.DEADLINE_EXCEEDED]: 504,
-};
-
-export function httpStatusOf(reason: ErrorReason): number {
-  return HTTP_STATUS[GRPC_STATUS[reason]];
-}

@@ -1,4 +1,3 @@
-import { type DescMethod, fromBinary, type Message } from "@bufbuild/protobuf";
 import {
   Metadata,
   type Server,
@@ -6,12 +5,13 @@ import {
   type ServerWritableStream,
   type sendUnaryData,
 } from "@grpc/grpc-js";
-import { SendableError } from "../../core/errors.js";
-import { Call, type CallKind, callerLeft } from "../call.js";
-import type { Api, Endpoint, Reply } from "../endpoints.js";
+import type { SendableError } from "../../core/errors.js";
+import { Call, type CallKind, callerLeft, deadlinePassed } from "../call.js";
+import { BINARY_CODEC } from "../codecs.js";
+import type { Api, Endpoint } from "../endpoints.js";
 import { bearerToken } from "../tokens.js";
 import { toStatus } from "./errors.js";
-import { encode, pathOf, REQUEST_ID_HEADER } from "./wire.js";
+import { pathOf, REQUEST_ID_HEADER } from "./wire.js";
 
 type Incoming = Pick<ServerUnaryCall<Buffer, Buffer>, "metadata" | "getDeadline">;
 
@@ -33,7 +33,7 @@ export function serveEndpoint(server: Server, endpoint: Endpoint, api: Api): voi
   }
 }
 
-export function beginCall({ metadata }: Incoming, method: string, kind: CallKind): Call {
+export function beginCall({ metadata }: Pick<Incoming, "metadata">, method: string, kind: CallKind): Call {
   return new Call({ method, kind, requestId: metadata.get(REQUEST_ID_HEADER)[0]?.toString() });
 }
 
@@ -43,9 +43,7 @@ export function authenticate({ metadata }: Incoming, { tokens }: Api): void {
 
 /** grpc-js reports a passed deadline and a caller that left alike. */
 export function whyCancelled(incoming: Incoming): SendableError {
-  return Date.now() + DEADLINE_SLACK_MS >= Number(incoming.getDeadline())
-    ? new SendableError("DEADLINE_EXCEEDED", "The call's deadline passed.")
-    : callerLeft();
+  return Date.now() + DEADLINE_SLACK_MS >= Number(incoming.getDeadline()) ? deadlinePassed() : callerLeft();
 }
 
 async function serveUnary(
@@ -61,7 +59,10 @@ async function serveUnary(
   try {
     authenticate(unary, api);
     api.calls.admit(call);
-    const reply = encodeOnce(method, await handle(decode(method, unary.request), call));
+    const reply = BINARY_CODEC.encode(
+      method.output,
+      await handle(BINARY_CODEC.decode(method.input, unary.request), call),
+    );
     respond(null, reply, api.calls.logsSuccessOf(call) ? trailersOf(call) : undefined);
     api.calls.succeed(call);
   } catch (error) {
@@ -87,8 +88,8 @@ async function serveStream(
   try {
     authenticate(stream, api);
     api.calls.admit(call);
-    for await (const reply of handle(decode(method, stream.request), call)) {
-      await written(stream, encodeOnce(method, reply), call.signal);
+    for await (const reply of handle(BINARY_CODEC.decode(method.input, stream.request), call)) {
+      await written(stream, BINARY_CODEC.encode(method.output, reply), call.signal);
     }
     stream.end();
     api.calls.succeed(call);
@@ -112,26 +113,4 @@ function written(
       resolve();
     });
   });
-}
-
-function decode({ input }: DescMethod, bytes: Buffer): Message {
-  try {
-    return fromBinary(input, bytes);
-  } catch {
-    throw new SendableError(
-      "INVALID_REQUEST",
-      `The request is not a ${input.typeName}. Check the client's protos.`,
-    );
-  }
-}
-
-const encoded = new WeakMap<Reply, Buffer>();
-
-function encodeOnce({ output }: DescMethod, reply: Reply): Buffer {
-  let bytes = encoded.get(reply);
-  if (bytes === undefined) {
-    bytes = encode(output, reply);
-    encoded.set(reply, bytes);
-  }
-  return bytes;
 }

@@ -5,7 +5,9 @@ import { formatAddress } from "../../config/address.js";
 import type { ServerTls } from "../../config/credentials.js";
 import type { Listener } from "../../config/settings.js";
 import type { Readiness } from "../../service/readiness.js";
-import { type Api, type Listening, MAX_REQUEST_BYTES } from "../endpoints.js";
+import { MAX_REQUEST_BYTES } from "../codecs.js";
+import type { Api, Listening } from "../endpoints.js";
+import { explainingOversized } from "./oversized.js";
 import { serveEndpoint } from "./serve-endpoint.js";
 import { addHealth, addReflection } from "./standard-services.js";
 
@@ -26,6 +28,7 @@ export async function listenGrpc({ listener, api, readiness, logger }: GrpcOptio
     // Frees the streams of a caller that vanished without closing its connection.
     "grpc.keepalive_time_ms": 60_000,
     "grpc.enable_channelz": 0,
+    interceptors: [explainingOversized(api)],
   });
   for (const endpoint of api.endpoints) serveEndpoint(server, endpoint, api);
   addHealth(server, api, readiness);

@@ -5,6 +5,8 @@ import type { Call } from "../call.js";
 export interface Route {
   readonly verb: "GET" | "POST";
   readonly path: string;
+  /** In logs and metrics. The verb and the path, unless given. */
+  readonly name?: string;
   readonly isStream?: boolean;
   serve(request: IncomingMessage, response: ServerResponse, call: Call): Promise<void>;
 }

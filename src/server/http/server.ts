@@ -8,12 +8,15 @@ import { Call, callerLeft } from "../call.js";
 import type { Api, Listening } from "../endpoints.js";
 import { REQUEST_ID_HEADER } from "../grpc/wire.js";
 import { authenticate, hasForeignHost } from "./access.js";
+import { connectStyle, type FailureStyle, plainStyle, type Refusal, sendFailure } from "./failures.js";
 import type { Probe } from "./probes.js";
-import { sendFailure, sendRefusal } from "./responses.js";
 import type { Route } from "./route.js";
 
 /** A request is a few hundred bytes; one that takes longer to arrive only holds a place. */
 const TIMEOUTS = { headersTimeout: 10_000, requestTimeout: 10_000, connectionsCheckingInterval: 2000 };
+
+/** `/package.Service/Method` */
+const CONNECT_PATH = /^\/\w+(\.\w+)+\//;
 
 export interface HttpOptions {
   readonly listener: Listener;
@@ -59,33 +62,44 @@ async function dispatch(
   response: ServerResponse,
   options: HttpOptions,
 ): Promise<void> {
-  if (hasForeignHost(request, options.listener, options.api.tokens)) {
-    const fix =
-      "Without a token, only localhost and loopback addresses are served. Use one, or set auth.tokens.";
-    return sendRefusal(response, 403, "FOREIGN_HOST", fix);
-  }
   const [path] = (request.url ?? "").split("?");
+  const isConnect = CONNECT_PATH.test(path);
+  const style = isConnect ? connectStyle : plainStyle;
+  const refuse = (reason: Refusal["reason"], message: string): void =>
+    sendFailure(response, { reason, message }, style);
+  if (hasForeignHost(request, options.listener, options.api.tokens)) {
+    return refuse(
+      "FOREIGN_HOST",
+      "Without a token, only localhost and loopback addresses are served. Use one, or set auth.tokens.",
+    );
+  }
   const probe = options.probes.get(path);
   const route = options.routes.find((candidate) => candidate.path === path);
   if (probe === undefined && route === undefined) {
-    return sendRefusal(response, 404, "NOT_FOUND", "There is no such route. The balance is at /getbalance.");
+    return refuse(
+      "NOT_FOUND",
+      isConnect
+        ? "There is no such unary RPC. Names are case-sensitive, and streams are served over gRPC."
+        : "There is no such route. The balance is at /getbalance.",
+    );
   }
   const verb = route?.verb ?? "GET";
   if (verb !== (request.method === "HEAD" ? "GET" : request.method)) {
     response.setHeader("allow", verb);
-    return sendRefusal(response, 405, "METHOD_NOT_ALLOWED", `Use ${verb}.`);
+    return refuse("METHOD_NOT_ALLOWED", `Use ${verb}.`);
   }
-  await (route ? serveRoute(route, request, response, options) : probe?.(response));
+  await (route ? serveRoute(route, style, request, response, options) : probe?.(response));
 }
 
 async function serveRoute(
   route: Route,
+  style: FailureStyle,
   request: IncomingMessage,
   response: ServerResponse,
   { listener, api }: HttpOptions,
 ): Promise<void> {
   const call = new Call({
-    method: `${route.verb} ${route.path}`,
+    method: route.name ?? `${route.verb} ${route.path}`,
     kind: route.isStream ? "stream" : "unary",
     requestId: request.headers[REQUEST_ID_HEADER]?.toString(),
   });
@@ -97,6 +111,6 @@ async function serveRoute(
     await route.serve(request, response, call);
     api.calls.succeed(call);
   } catch (error) {
-    sendFailure(response, api.calls.fail(call, call.abortReason ?? error));
+    sendFailure(response, api.calls.fail(call, call.abortReason ?? error), style);
   }
 }

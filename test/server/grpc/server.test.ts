@@ -104,7 +104,7 @@ describe("errors", () => {
     [{ destination: "😀".repeat(1000) }, status.INVALID_ARGUMENT, "INVALID_DESTINATION"],
     [{ destination: OWN }, status.INVALID_ARGUMENT, "DESTINATION_IS_SELF"],
     [{ strategy: 9 }, status.INVALID_ARGUMENT, "INVALID_REQUEST"],
-    [{ destination: "x".repeat(70_000) }, status.RESOURCE_EXHAUSTED, "UNKNOWN"],
+    [{ destination: "x".repeat(70_000) }, status.INVALID_ARGUMENT, "INVALID_REQUEST"],
   ])("name what is wrong with request %#, and the service goes on", async (request, code, reason) => {
     const { client } = await serveStub();
     await expect(client.estimateMaxSendable(request)).rejects.toMatchObject({
@@ -158,6 +158,29 @@ describe("errors", () => {
     );
     expect(await metric(`sendable_calls_total{method="GetBalance",outcome="${reason}"}`)).toBe(1);
     expect(await metric(`sendable_node_errors_total{reason="${reason}"}`)).toBeGreaterThan(0);
+  });
+
+  test("log and count a request that is too large, under the caller's id", async () => {
+    const { client, logLines, metric } = await serveStub();
+    await expect(
+      client.estimateMaxSendable({ destination: "x".repeat(5_000_000) }, { requestId: "huge-1" }),
+    ).rejects.toMatchObject({ message: expect.stringContaining("over 65536 bytes"), requestId: "huge-1" });
+    expect(logLines.filter((line) => line.includes("huge-1"))).toHaveLength(1);
+    expect(await metric('sendable_calls_total{method="EstimateMaxSendable",outcome="INVALID_REQUEST"}')).toBe(
+      1,
+    );
+  });
+
+  test("are retryable where they say how long to wait", async () => {
+    const { client, node } = await serveStub();
+    for (const retryAfterMs of [2500, 0, undefined]) {
+      node.failure = new SendableError("NO_USABLE_CHANNEL", "why", { retryAfterMs });
+      await expect(client.getBalance()).rejects.toMatchObject({
+        reason: "NO_USABLE_CHANNEL",
+        retryable: retryAfterMs !== undefined,
+        retryAfterMs,
+      });
+    }
   });
 
   test("keep the text of a bug for the log", async () => {
