@@ -5,6 +5,8 @@ import {
   type EstimateMaxSendableRequestSchema,
   type EstimateMaxSendableResponse,
   type GetBalanceResponse,
+  type QuotePayoutRequestSchema,
+  type QuotePayoutResponse,
 } from "../gen/sendable/v1/balance_pb.js";
 import type { Estimate } from "../gen/sendable/v1/estimate_pb.js";
 import { SandboxService } from "../gen/sendable/v1/sandbox_pb.js";
@@ -12,15 +14,20 @@ import { type CallOptions, type ClientOptions, Connection } from "./connection.j
 
 export {
   type EstimateMaxSendableResponse,
+  type FailedAttempt,
   type GetBalanceResponse,
   Network,
+  type QuotePayoutResponse,
   Strategy,
 } from "../gen/sendable/v1/balance_pb.js";
 export {
+  DestinationKind,
   type Estimate,
   type Hop,
   Limit,
+  type LndParameters,
   Method,
+  type PayTo,
   type Route,
   type RouteParameters,
 } from "../gen/sendable/v1/estimate_pb.js";
@@ -64,14 +71,17 @@ export class SendableClient {
     request: MessageInitShape<typeof EstimateMaxSendableRequestSchema> = {},
     options?: CallOptions,
   ): Promise<EstimateMaxSendableResponse & { estimate: Estimate }> {
-    const response = await this.#connection.unary(
-      BalanceService.method.estimateMaxSendable,
-      request,
-      options,
+    return withEstimate(
+      await this.#connection.unary(BalanceService.method.estimateMaxSendable, request, options),
     );
-    const { estimate } = response;
-    if (estimate === undefined) throw new TypeError("The service answered without an estimate.");
-    return { ...response, estimate };
+  }
+
+  /** What a given amount costs to send. If it cannot be sent, the estimate's amount is 0. */
+  async quotePayout(
+    request: MessageInitShape<typeof QuotePayoutRequestSchema>,
+    options?: CallOptions,
+  ): Promise<QuotePayoutResponse & { estimate: Estimate }> {
+    return withEstimate(await this.#connection.unary(BalanceService.method.quotePayout, request, options));
   }
 
   /** The balance at once and on each change. Leave the loop, or abort the signal, to stop. */
@@ -88,4 +98,12 @@ export class SendableClient {
   close(): void {
     this.#connection.close();
   }
+}
+
+function withEstimate<Response extends { estimate?: Estimate }>(
+  response: Response,
+): Response & { estimate: Estimate } {
+  const { estimate } = response;
+  if (estimate === undefined) throw new TypeError("The service answered without an estimate.");
+  return { ...response, estimate };
 }

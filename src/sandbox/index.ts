@@ -5,9 +5,9 @@ import type { SandboxService } from "../gen/sendable/v1/sandbox_pb.js";
 import type { CallContext, Handlers } from "../server/handlers.js";
 import { serveNode } from "./ldk-server/serve-node.js";
 import type { RunningLdkServer } from "./ldk-server/server.js";
-import { forceClose, pay, receive } from "./operations.js";
+import { describeChannel, forceClose, pay, receive, setSpendable } from "./operations.js";
 import { checkRange, MAX_AMOUNT_MSAT, payeeName } from "./requests.js";
-import { createSandboxNetwork, LSP, ROLES, WALLET } from "./topology.js";
+import { createSandboxNetwork, LSP, ROLES, ROUTING_CHANNELS, WALLET } from "./topology.js";
 
 const MAX_BLOCKS = 1000;
 /** The nodes share the service's thread, so a long run of blocks pauses after this many. */
@@ -56,6 +56,7 @@ export async function startSandbox(): Promise<Sandbox> {
       nodes: Object.entries(ROLES).map(([name, role]) => ({ name, role, nodeId: network.nodeId(name) })),
       lspOnline: network.isConnected(WALLET, LSP),
       blockHeight: network.blockHeight,
+      channels: ROUTING_CHANNELS.map((channel) => describeChannel(network, channel)),
     })),
     receive: inTurn(({ amountMsat }) => receive(network, amountMsat)),
     createInvoice: inTurn(({ payee, amountMsat }) => {
@@ -65,6 +66,14 @@ export async function startSandbox(): Promise<Sandbox> {
     }),
     createOffer: inTurn(({ payee }) => ({ offer: network.createOffer(payeeName(payee)) })),
     pay: inTurn((request) => pay(network, request)),
+    emptyChannel: inTurn((request) => ({
+      channel: setSpendable(
+        network,
+        request,
+        checkRange("leave_msat", request.leaveMsat, 0n, MAX_AMOUNT_MSAT),
+      ),
+    })),
+    fillChannel: inTurn((request) => ({ channel: setSpendable(network, request, MAX_AMOUNT_MSAT) })),
     setLspOnline: inTurn(({ online }) => {
       if (online) network.connect(WALLET, LSP);
       else network.disconnect(WALLET, LSP);

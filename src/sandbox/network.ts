@@ -28,6 +28,7 @@ import {
 } from "./ldk/channels.js";
 import { createInvoice, createOffer } from "./ldk/invoices.js";
 import { type JustInTimeSpec, receiveJustInTime } from "./ldk/just-in-time.js";
+import { setSpendable, spendableMsat } from "./ldk/liquidity.js";
 import { type LdkNode, toNodeChannel } from "./ldk/node.js";
 import { pay } from "./ldk/payments.js";
 import { loadLdk } from "./ldk/runtime.js";
@@ -108,6 +109,16 @@ export class LdkNetwork {
    */
   pay(payer: string, destination: string, options: PayOptions = {}): Payment {
     return pay(this.world, this.node(payer), destination, options);
+  }
+
+  /** What `from` can send over its first channel with `to`. */
+  spendableMsat(from: string, to: string): bigint {
+    return spendableMsat(this.node(from), this.node(to));
+  }
+
+  /** Moves money within the only channel of the two, until `from` can send this much, or all there is. */
+  setSpendable(from: string, to: string, amountMsat: bigint): void {
+    setSpendable(this.world, this.node(from), this.node(to), amountMsat);
   }
 
   isConnected(a: string, b: string): boolean {

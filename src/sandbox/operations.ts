@@ -1,4 +1,4 @@
-/** What SandboxService does to the wallet's money. */
+/** What SandboxService does to the money on its network. */
 import type { MessageInitShape } from "@bufbuild/protobuf";
 import { SendableError } from "../core/errors.js";
 import { formatMsat, max, sum } from "../core/money.js";
@@ -7,9 +7,16 @@ import type {
   PayRequest,
   PayResponseSchema,
   ReceiveResponseSchema,
+  SandboxChannelSchema,
 } from "../gen/sendable/v1/sandbox_pb.js";
 import type { LdkNetwork, Payment } from "./network.js";
-import { checkRange, checkRouteParameters, MAX_AMOUNT_MSAT } from "./requests.js";
+import {
+  type ChannelEnds,
+  checkRange,
+  checkRouteParameters,
+  MAX_AMOUNT_MSAT,
+  routingChannel,
+} from "./requests.js";
 import { CUSTOMER, LSP, openJustInTime, WALLET } from "./topology.js";
 
 const MAX_RECEIVE_MSAT = 1_000_000_000n;
@@ -54,14 +61,24 @@ export function pay(network: LdkNetwork, request: PayRequest): MessageInitShape<
   });
   return payment.status === "paid"
     ? { paid: true, amountMsat: payment.amountMsat, feePaidMsat: payment.feePaidMsat }
-    : { paid: false, failureReason: explainFailure(network, payment) };
+    : { paid: false, failureReason: explainFailure(network, request, payment) };
 }
 
-function explainFailure(network: LdkNetwork, { failure, amountMsat }: Payment): string {
+function explainFailure(
+  network: LdkNetwork,
+  { routeParameters }: PayRequest,
+  { failure, amountMsat }: Payment,
+): string {
   if (failure === "DuplicatePayment") return "This invoice has been paid already. Create a new one.";
   const channels = network.channels(WALLET);
   if (channels.length === 0) return "The wallet has no channel. Receive opens one.";
   if (!network.isConnected(WALLET, LSP)) return "The LSP is offline. Bring it back with SetLspOnline.";
+  if (routeParameters?.maxTotalCltvExpiryDelta === 0 || routeParameters?.maxPathCount === 0) {
+    return (
+      "route_parameters lacks max_total_cltv_expiry_delta or max_path_count. ldk-server reads a missing " +
+      "limit as 0 and then finds no route: send all four fields, as an estimate gives them."
+    );
+  }
   const limitMsat = sum(channels, (channel) => channel.nextOutboundHtlcLimitMsat);
   switch (failure) {
     case "RouteNotFound":
@@ -69,6 +86,8 @@ function explainFailure(network: LdkNetwork, { failure, amountMsat }: Payment): 
         `No route delivers ${formatMsat(amountMsat)} within the fee cap and the other route parameters. ` +
         `The wallet can send ${formatMsat(limitMsat)}, fees included.`
       );
+    case "UnexpectedError":
+      return "LDK could not send the route that it found. A keysend cannot go in parts: set max_path_count to 1.";
     case "RecipientRejected":
       return "The payee refused the payment.";
     case "InvoiceRequestExpired":
@@ -76,6 +95,23 @@ function explainFailure(network: LdkNetwork, { failure, amountMsat }: Payment): 
     default:
       return `LDK gave up on the payment (${failure}).`;
   }
+}
+
+export function describeChannel(
+  network: LdkNetwork,
+  { from, to }: ChannelEnds,
+): MessageInitShape<typeof SandboxChannelSchema> {
+  return { from, to, spendableMsat: network.spendableMsat(from, to) };
+}
+
+export function setSpendable(
+  network: LdkNetwork,
+  ends: ChannelEnds,
+  amountMsat: bigint,
+): MessageInitShape<typeof SandboxChannelSchema> {
+  const channel = routingChannel(ends);
+  network.setSpendable(channel.from, channel.to, amountMsat);
+  return describeChannel(network, channel);
 }
 
 export function forceClose(network: LdkNetwork): MessageInitShape<typeof ForceCloseResponseSchema> {

@@ -1,8 +1,9 @@
 /** Checks of SandboxService's requests. Past these, no value can make LDK panic. */
 import { SendableError } from "../core/errors.js";
 import type { RouteParameters } from "../core/payer/parameters.js";
+import { quote } from "../core/text.js";
 import { Payee } from "../gen/sendable/v1/sandbox_pb.js";
-import { PRIVATE_PAYEE, PUBLIC_PAYEE } from "./topology.js";
+import { CHEAP_WAY, PRIVATE_PAYEE, PUBLIC_PAYEE, ROUTING_CHANNELS } from "./topology.js";
 
 /** Ten bitcoin: the size of the sandbox's widest channels. */
 export const MAX_AMOUNT_MSAT = 1_000_000_000_000n;
@@ -21,17 +22,25 @@ export function payeeName(payee: Payee): string {
   throw new SendableError("INVALID_REQUEST", `payee is ${payee}. Give PAYEE_PUBLIC or PAYEE_PRIVATE.`);
 }
 
+export interface ChannelEnds {
+  readonly from: string;
+  readonly to: string;
+}
+
+export function routingChannel({ from, to }: ChannelEnds): ChannelEnds {
+  if (from === "" && to === "") return CHEAP_WAY;
+  if (ROUTING_CHANNELS.some((channel) => channel.from === from && channel.to === to)) return { from, to };
+  const known = ROUTING_CHANNELS.map((channel) => `${channel.from} to ${channel.to}`).join(", ");
+  throw new SendableError(
+    "INVALID_REQUEST",
+    `No channel leads from ${quote(from, 20)} to ${quote(to, 20)} on the way to the payees. Give one of: ${known}.`,
+  );
+}
+
+/** ldk-server refuses only what does not fit in a byte. */
 export function checkRouteParameters(parameters: RouteParameters): RouteParameters {
-  const { maxTotalCltvExpiryDelta, maxPathCount, maxChannelSaturationPowerOfHalf } = parameters;
-  if (maxTotalCltvExpiryDelta === 0 || maxPathCount === 0) {
-    throw new SendableError(
-      "INVALID_REQUEST",
-      "route_parameters lacks max_total_cltv_expiry_delta or max_path_count. ldk-server reads a missing " +
-        "limit as 0 and then finds no route: send all four fields, as an estimate gives them.",
-    );
-  }
-  checkRange("route_parameters.max_total_cltv_expiry_delta", maxTotalCltvExpiryDelta, 1, 65_535);
-  checkRange("route_parameters.max_path_count", maxPathCount, 1, 255);
+  const { maxPathCount, maxChannelSaturationPowerOfHalf } = parameters;
+  checkRange("route_parameters.max_path_count", maxPathCount, 0, 255);
   checkRange(
     "route_parameters.max_channel_saturation_power_of_half",
     maxChannelSaturationPowerOfHalf,

@@ -33,17 +33,21 @@ const STARTING_FUNDS_MSAT = 101_000_000n;
 /** So wide that no payout has to be split, and that they last for hundreds of the largest. */
 const capacitySat = 1_000_000_000n;
 
-const CHANNELS: readonly ChannelSpec[] = [
-  { from: CUSTOMER, to: LSP, capacitySat },
+/** The channel that the cheapest route to either payee crosses. */
+export const CHEAP_WAY = { from: "thrifty", to: PUBLIC_PAYEE } as const;
+
+/** The channels from the LSP towards the payees. */
+export const ROUTING_CHANNELS: readonly ChannelSpec[] = [
   { from: LSP, to: "thrifty", capacitySat, baseFeeMsat: 1000n, feePpm: 100 },
   { from: LSP, to: "costly", capacitySat, baseFeeMsat: 1000n, feePpm: 100 },
-  { from: "thrifty", to: PUBLIC_PAYEE, capacitySat, baseFeeMsat: 1000n, feePpm: 200 },
+  { ...CHEAP_WAY, capacitySat, baseFeeMsat: 1000n, feePpm: 200 },
   { from: "costly", to: PUBLIC_PAYEE, capacitySat, baseFeeMsat: 2000n, feePpm: 5000 },
   { from: PUBLIC_PAYEE, to: PRIVATE_PAYEE, capacitySat, baseFeeMsat: 1000n, feePpm: 1000, private: true },
 ];
 
 export async function createSandboxNetwork(funded: boolean): Promise<LdkNetwork> {
-  const network = await LdkNetwork.create({ nodes: [WALLET], channels: CHANNELS });
+  const channels = [{ from: CUSTOMER, to: LSP, capacitySat }, ...ROUTING_CHANNELS];
+  const network = await LdkNetwork.create({ nodes: [WALLET], channels });
   network.connect(WALLET, LSP);
   if (funded) openJustInTime(network, STARTING_FUNDS_MSAT);
   return network;

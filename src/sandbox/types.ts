@@ -28,6 +28,8 @@ export interface DirectionSpec extends Terms {
   readonly htlcMinimumMsat?: bigint;
   /** The in-flight cap, which LDK announces as its HTLC maximum, up to 90% of the capacity. */
   readonly htlcMaximumMsat?: bigint;
+  /** How many HTLCs may be pending at once, up to 483. Default 50, as LDK's. */
+  readonly htlcSlots?: number;
   /** False: this direction's terms never reach the graph, so the channel is half announced. */
   readonly announced?: boolean;
 }
@@ -41,11 +43,19 @@ export interface ChannelSpec extends DirectionSpec {
   /** Default 2,000,000. */
   readonly capacitySat?: bigint;
   /**
-   * Exactly what `from` can send, which is its next-HTLC limit; 0 makes an empty channel. `to` is
-   * then the funder and holds the rest. Without this, `from` is the funder and holds everything.
+   * Exactly what `from` can send, which is its next-HTLC limit; 0 makes an empty channel. `to` holds
+   * the rest. Without this, the funder holds everything. A funder's limit is not exact below LDK's
+   * dust limit, as it can always spend the commitment fee of one HTLC as dust.
    */
   readonly spendableMsat?: bigint;
-  /** What `from`, as the funder, hands to `to` on opening. */
+  /** Who pays the commitment fee. Default: "to" with `spendableMsat`, else "from". */
+  readonly funder?: "from" | "to";
+  /**
+   * The commitment's fee rate. Default 253. As on a real node it is the funder's: its other channels
+   * with anchors, or without, follow it, and cannot ask for another.
+   */
+  readonly feerateSatPerKw?: number;
+  /** Without `spendableMsat`: what the funder hands to its peer on opening. */
   readonly pushMsat?: bigint;
   /** Unannounced. */
   readonly private?: boolean;
@@ -68,12 +78,13 @@ export interface InvoiceOptions {
 export interface PayOptions {
   /** What is to arrive. Needed unless the destination has an amount. */
   readonly amountMsat?: bigint;
-  /** Default: ldk-server's, with a fee cap of 1% + 50 sat. */
+  /**
+   * Default: LDK's, with a fee cap of 1% + 50 sat. A cap of 0 is one that was left out: that default,
+   * or for keysend no cap.
+   */
   readonly routeParameters?: RouteParameters;
   /** How often the router may try again after a failure. Default 10. */
   readonly retries?: number;
-  /** For keysend: whether the payment may be split. Default true. */
-  readonly multiPart?: boolean;
 }
 
 /** A payment's outcome so far. While it is pending, the same object follows its fate. */

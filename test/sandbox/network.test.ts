@@ -71,6 +71,32 @@ describe("channels", () => {
     expect(net.channels("wallet")).toMatchObject(expected(true));
   });
 
+  it("charge their funder the commitment fee at its own rate", async () => {
+    const ours = { funder: "from", feerateSatPerKw: 500 };
+    const net = await startNetwork([
+      walletChannel(196_606_000n, ours),
+      walletChannel(196_606_000n, { ...ours, anchors: true, feerateSatPerKw: 10_000 }),
+      walletChannel(196_606_000n, { feerateSatPerKw: 5000 }),
+    ]);
+    const channels = net.channels("wallet");
+    expect(channels.map((channel) => channel.nextOutboundHtlcLimitMsat)).toEqual(Array(3).fill(196_606_000n));
+    expect(channels.map((channel) => channel.outboundCapacityMsat - 196_606_000n)).toEqual([
+      1_068_000n,
+      15_340_000n,
+      0n,
+    ]);
+    expect(() => net.openChannel(walletChannel(1000n, { ...ours, feerateSatPerKw: 600 }))).toThrow(/at 500/);
+  });
+
+  it("take no more HTLCs than their slots", async () => {
+    const net = await startNetwork([walletChannel(100_000_000n, { htlcSlots: 2 })]);
+    net.holdPayments("lsp");
+    const statuses = [1, 2, 3].map(
+      () => net.pay("wallet", net.nodeId("lsp"), { amountMsat: 1_000_000n }).status,
+    );
+    expect(statuses).toEqual(["pending", "pending", "failed"]);
+  });
+
   it("open just in time, usable before any block", async () => {
     const net = await startNetwork([{ from: "payer", to: "lsp" }], { nodes: ["wallet"] });
     const payment = net.receiveJustInTime({

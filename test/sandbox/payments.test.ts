@@ -54,6 +54,35 @@ describe("LDK's router", () => {
     expect(payPayee(net, amountMsat)).toMatchObject({ status: "paid", parts: 2 });
   });
 
+  it("takes a fee cap of 0 for none given: 1% + 50 sat, or for keysend no cap", async () => {
+    const net = await startNetwork(oneHop({ baseFeeMsat: 60_000n, feePpm: 0 }));
+    const status = (destination, amountMsat) =>
+      net.pay("wallet", destination, { amountMsat, routeParameters: defaultRouteParameters(0n) }).status;
+    for (const destination of [net.createInvoice("payee"), net.createOffer("payee")]) {
+      expect([status(destination, 999_999n), status(destination, 1_000_000n)]).toEqual(["failed", "paid"]);
+    }
+    expect(status(net.nodeId("payee"), 1000n)).toBe("paid");
+    expect(net.pay("wallet", net.nodeId("payee"), { amountMsat: 999_999n }).status).toBe("failed");
+  });
+
+  it("splits a keysend unless the path count is 1, and then cannot send it", async () => {
+    const net = await startNetwork([
+      walletChannel(100_000_000n),
+      ...["a", "b"].flatMap((via) => [
+        { from: "lsp", to: via, feePpm: 0 },
+        { from: via, to: "payee", feePpm: 0, capacitySat: 100_000n },
+      ]),
+    ]);
+    const keysend = (maxPathCount) =>
+      net.pay("wallet", net.nodeId("payee"), {
+        amountMsat: 40_000_000n,
+        routeParameters: { ...defaultRouteParameters(10_000n), maxPathCount },
+      });
+    expect(keysend(10)).toMatchObject({ status: "failed", failure: "UnexpectedError" });
+    expect(limitOf(net)).toBe(100_000_000n);
+    expect(keysend(1)).toMatchObject({ status: "paid", parts: 1 });
+  });
+
   it("retries round an empty channel", async () => {
     const net = await startNetwork([
       walletChannel(100_000_000n),

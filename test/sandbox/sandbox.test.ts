@@ -50,7 +50,9 @@ describe("bad input", () => {
     ["mineBlocks", {}, /count is 0/],
     ["mineBlocks", { count: 1_000_000 }, /from 1 to 1,000/],
     ["pay", { amountMsat: U64_MAX }, /amount_msat/],
-    ["pay", { routeParameters: { maxTotalRoutingFeeMsat: 5n } }, /all four/],
+    ["emptyChannel", { from: "wallet", to: "lsp" }, /Give one of: lsp to thrifty/],
+    ["emptyChannel", { leaveMsat: U64_MAX }, /leave_msat/],
+    ["fillChannel", { from: "thrifty" }, /Give one of/],
     ["pay", { routeParameters: parameters({ maxPathCount: 256 }) }, /max_path_count/],
     ["pay", { routeParameters: parameters({ maxChannelSaturationPowerOfHalf: 256 }) }, /saturation/],
   ])("%s refuses %o", async (method, request, message) => {
@@ -71,6 +73,9 @@ describe("bad input", () => {
       "é\0",
       notOnTheCurve,
       invoice.slice(0, -1),
+      `lightning:${invoice}`,
+      `${invoice}\n`,
+      `L${invoice.slice(1)}`,
       "x".repeat(1e6),
     ]) {
       expect(await reasonFor(text)).toBe("INVALID_DESTINATION");
@@ -83,7 +88,7 @@ describe("bad input", () => {
   it("survives the extremes of every route parameter", async () => {
     const routeParameters = {
       maxTotalRoutingFeeMsat: U64_MAX,
-      maxTotalCltvExpiryDelta: 65_535,
+      maxTotalCltvExpiryDelta: 2 ** 32 - 1,
       maxPathCount: 255,
       maxChannelSaturationPowerOfHalf: 255,
     };
@@ -116,7 +121,7 @@ describe("paying", () => {
       const invoice = await newInvoice({ payee, amountMsat });
       const { offer } = await call("createOffer", { payee });
       const paid = { paid: true, amountMsat, feePaidMsat };
-      expect(await call("pay", { destination: `lightning:${invoice.toUpperCase()}` })).toEqual(paid);
+      expect(await call("pay", { destination: invoice.toUpperCase() })).toEqual(paid);
       expect(await call("pay", { destination: offer, amountMsat })).toEqual(paid);
       expect((await call("pay", { destination: invoice })).failureReason).toMatch(/paid already/);
     }
@@ -127,7 +132,7 @@ describe("paying", () => {
     const request = {
       destination: await newInvoice(),
       amountMsat: 1000n,
-      routeParameters: defaultRouteParameters(0n),
+      routeParameters: defaultRouteParameters(1n),
     };
     expect(await call("pay", request)).toEqual({
       paid: false,
@@ -135,6 +140,19 @@ describe("paying", () => {
     });
     expect(await limits()).toEqual(before);
   });
+
+  it.each([{ maxTotalCltvExpiryDelta: 0 }, { maxPathCount: 0 }])(
+    "finds no route with %o",
+    async (missing) => {
+      const routeParameters = { ...defaultRouteParameters(5000n), ...missing };
+      for (const destination of [await idOf("shop"), await newInvoice(), (await call("createOffer")).offer]) {
+        expect(await call("pay", { destination, amountMsat: 1000n, routeParameters })).toEqual({
+          paid: false,
+          failureReason: expect.stringMatching(/all four/),
+        });
+      }
+    },
+  );
 
   it("fails, with a reason, for a payee outside the sandbox", async () => {
     const outside = await startNetwork([{ from: "stranger", to: "friend", private: true }]);
@@ -155,6 +173,39 @@ describe("paying", () => {
     expect((await node.listChannels())[0].isUsable).toBe(false);
     await call("setLspOnline", { online: true });
     expect((await call("pay", request)).paid).toBe(true);
+  });
+});
+
+describe("an emptied channel", () => {
+  const payWithin = async (capMsat, amountMsat, payee = Payee.PUBLIC) =>
+    call("pay", {
+      destination: await newInvoice({ payee }),
+      amountMsat,
+      routeParameters: defaultRouteParameters(capMsat),
+    });
+
+  it("fails a thin budget, and leaves the dear way", async () => {
+    expect((await call("emptyChannel")).channel).toEqual({ from: "thrifty", to: "shop", spendableMsat: 0n });
+    expect((await payWithin(5000n, 10_000_000n)).paid).toBe(false);
+    expect(await payWithin(60_000n, 10_000_000n)).toMatchObject({ paid: true, feePaidMsat: 54_005n });
+    expect((await call("fillChannel")).channel.spendableMsat).toBeGreaterThan(970_000_000_000n);
+  });
+
+  it("carries exactly what was left in it, and more once it is filled", async () => {
+    const ends = { from: "shop", to: "alice" };
+    await call("emptyChannel", { ...ends, leaveMsat: 6_000_000n });
+    expect((await call("describe")).channels).toContainEqual({ ...ends, spendableMsat: 6_000_000n });
+    expect((await payWithin(60_000n, 6_000_001n, Payee.PRIVATE)).paid).toBe(false);
+    expect((await payWithin(60_000n, 6_000_000n, Payee.PRIVATE)).paid).toBe(true);
+    await call("fillChannel", ends);
+    expect((await payWithin(60_000n, 6_000_001n, Payee.PRIVATE)).paid).toBe(true);
+  });
+
+  it("can be left any amount, on both sides of the dust limit", async () => {
+    for (const leaveMsat of [0n, 1n, 100_000n, 520_998n, 521_001n, 600_000n, 400_000n]) {
+      const { channel } = await call("emptyChannel", { from: "lsp", to: "costly", leaveMsat });
+      expect(channel.spendableMsat).toBe(leaveMsat);
+    }
   });
 });
 

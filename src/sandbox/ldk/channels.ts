@@ -2,6 +2,7 @@
 import type * as ldk from "lightningdevkit";
 import type { ChannelSpec, Terms } from "../types.js";
 import { channelConfig, reserveSat, userConfig } from "./config.js";
+import { funderMarginMsat } from "./feerates.js";
 import { channelIdOf, type LdkNode } from "./node.js";
 import { unwrap } from "./runtime.js";
 import type { World } from "./world.js";
@@ -19,10 +20,16 @@ export function openChannel(world: World, spec: ChannelSpec, minimalReserve = fa
   const from = world.node(spec.from);
   const to = world.node(spec.to);
   const { capacitySat = DEFAULT_CAPACITY_SAT, spendableMsat } = spec;
-  const [funder, acceptor, pushMsat] =
-    spendableMsat === undefined
-      ? [from, to, spec.pushMsat ?? 0n]
-      : [to, from, spendableMsat + reserveSat(capacitySat) * 1000n];
+  const fromFunds = (spec.funder ?? (spendableMsat === undefined ? "from" : "to")) === "from";
+  const [funder, acceptor] = fromFunds ? [from, to] : [to, from];
+  const marginMsat = funderMarginMsat(world.feerates.choose(funder.name, spec), spec.anchors === true);
+  let pushMsat = spec.pushMsat ?? 0n;
+  if (spendableMsat !== undefined) {
+    const heldMsat = spendableMsat + reserveSat(capacitySat) * 1000n;
+    pushMsat = fromFunds ? capacitySat * 1000n - heldMsat - marginMsat : heldMsat;
+  }
+  if (pushMsat < 0n)
+    throw new Error(`The channel from ${spec.from} to ${spec.to} needs a larger capacitySat`);
   const config = userConfig({ announce: !spec.private, anchors: spec.anchors === true, minimalReserve });
   const known = new Set(funder.everOpened.keys());
 

@@ -5,6 +5,8 @@ import type { Terms } from "../types.js";
 const RESERVE_PPM = 10_000n;
 const MINIMUM_RESERVE_SAT = 1000n;
 const MAXIMUM_CAPACITY_SAT = 100_000_000_000n;
+/** The most that the protocol allows. Each handshake is then given its own number. */
+const MAXIMUM_HTLC_SLOTS = 483;
 
 export function reserveSat(capacitySat: bigint): bigint {
   const shareSat = (capacitySat * RESERVE_PPM) / 1_000_000n;
@@ -31,6 +33,7 @@ export function userConfig({ announce, anchors, minimalReserve }: Handshake): ld
   handshake.set_announce_for_forwarding(announce);
   handshake.set_negotiate_anchors_zero_fee_htlc_tx(anchors);
   handshake.set_max_inbound_htlc_value_in_flight_percent_of_channel(100);
+  handshake.set_our_max_accepted_htlcs(MAXIMUM_HTLC_SLOTS);
   handshake.set_their_channel_reserve_proportional_millionths(minimalReserve ? 0 : Number(RESERVE_PPM));
   const limits = ldk.ChannelHandshakeLimits.constructor_default();
   limits.set_force_announced_channel_preference(false);

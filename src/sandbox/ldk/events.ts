@@ -88,8 +88,11 @@ function handleOutgoing(node: LdkNode, event: ldk.Event): void {
     if (payment !== undefined) payment.parts++;
   } else if (event instanceof ldk.Event_PaymentPathFailed) {
     const failedChannel = some<bigint>(event.short_channel_id);
-    if (failedChannel === undefined) return;
-    node.scorer.as_ScoreUpdate().payment_path_failed(event.path, failedChannel, BigInt(nowSeconds()));
+    const scorer = node.scorer.as_ScoreUpdate();
+    const now = BigInt(nowSeconds());
+    if (failedChannel !== undefined) scorer.payment_path_failed(event.path, failedChannel, now);
+    // The payee refused it, so every channel on the way held the amount.
+    else if (event.payment_failed_permanently) scorer.probe_successful(event.path, now);
   }
 }
 

@@ -4,6 +4,9 @@ import type { DirectionSpec } from "../types.js";
 import type { LdkNode } from "./node.js";
 import { present } from "./runtime.js";
 
+/** What an LDK node accepts unless it is told otherwise. */
+const DEFAULT_HTLC_SLOTS = 50;
+
 /**
  * `limits` are those of the direction from `receiver` to `sender`, for a channel being opened.
  * LDK sets them per node and in whole percent. Written into the handshake on its way, they are
@@ -68,10 +71,11 @@ function deliverUpdates(
 
 function withLimits<Fields extends ldk.CommonOpenChannelFields | ldk.CommonAcceptChannelFields>(
   fields: Fields,
-  { htlcMinimumMsat, htlcMaximumMsat }: DirectionSpec = {},
+  { htlcMinimumMsat, htlcMaximumMsat, htlcSlots = DEFAULT_HTLC_SLOTS }: DirectionSpec = {},
 ): Fields {
   if (htlcMinimumMsat !== undefined) fields.set_htlc_minimum_msat(htlcMinimumMsat);
   if (htlcMaximumMsat !== undefined) fields.set_max_htlc_value_in_flight_msat(htlcMaximumMsat);
+  fields.set_max_accepted_htlcs(htlcSlots);
   return fields;
 }
 

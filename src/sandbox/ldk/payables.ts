@@ -17,13 +17,10 @@ const MAX_LENGTH = 7089;
 const MAX_AMOUNT_MSAT = 2_100_000_000_000_000_000n;
 const REGTEST_CHAIN_HASH = "06226e46111a0b59caaf126043eb5bbf28c34f3a5e332a1fc7b2b73cf188910f";
 
-export function readPayable(destination: string, amountMsat: bigint | undefined): Payable {
-  const text = destination
-    .trim()
-    .toLowerCase()
-    .replace(/^lightning:(\/\/)?/, "");
-  if (text.length <= MAX_LENGTH && /^[a-z0-9]+$/.test(text)) {
-    if (/^[0-9a-f]{66}$/.test(text) && secp256k1.utils.isValidPublicKey(fromHex(text), true)) {
+/** ldk-server hands the text to LDK's parsers as it is: it trims nothing, and knows no `lightning:`. */
+export function readPayable(text: string, amountMsat: bigint | undefined): Payable {
+  if (text.length <= MAX_LENGTH && /^[a-z0-9]+(\+[ \t\r\n]*[a-z0-9]+)*$/i.test(text)) {
+    if (/^[0-9a-f]{66}$/i.test(text) && secp256k1.utils.isValidPublicKey(fromHex(text), true)) {
       return { kind: "node", key: fromHex(text), amountMsat: chooseAmount(amountMsat, undefined) };
     }
     const offer = ldk.Offer.constructor_from_str(text);
@@ -35,7 +32,8 @@ export function readPayable(destination: string, amountMsat: bigint | undefined)
   }
   throw new SendableError(
     "INVALID_DESTINATION",
-    `${quote(destination, 40)} is not a BOLT 11 invoice, a BOLT 12 offer or a node id. Check that it was copied whole.`,
+    `${quote(text, 40)} is not a BOLT 11 invoice, a BOLT 12 offer or a node id as ldk-server takes them: ` +
+      "whole, in one case, and with nothing round it. Pay an estimate's pay_to.text.",
   );
 }
 

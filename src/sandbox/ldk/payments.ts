@@ -2,7 +2,6 @@
 import { randomBytes } from "node:crypto";
 import * as ldk from "lightningdevkit";
 import { SendableError } from "../../core/errors.js";
-import { defaultRouteParameters } from "../../core/payer/ldk/parameters.js";
 import type { RouteParameters } from "../../core/payer/parameters.js";
 import type { Payment, PayOptions } from "../types.js";
 import { failureName } from "./events.js";
@@ -11,6 +10,7 @@ import { type Payable, readPayable } from "./payables.js";
 import { optionalU64, toHex, unwrap } from "./runtime.js";
 import type { World } from "./world.js";
 
+/** ldk-server retries for ten seconds. This build has no clock, so it counts tries. */
 const DEFAULT_RETRIES = 10;
 /** What ldk-node leaves the payee of a keysend. */
 const KEYSEND_FINAL_CLTV_DELTA = 144;
@@ -25,25 +25,18 @@ export function pay(world: World, payer: LdkNode, destination: string, options: 
   if (payeeIdOf(payable) === payer.id) {
     throw new SendableError("DESTINATION_IS_SELF", "The destination is the wallet itself. Pay another node.");
   }
-  const limits = options.routeParameters ?? defaultRouteParameters(amountMsat / 100n + 50_000n);
   const route = (payee: ldk.PaymentParameters): ldk.RouteParameters =>
-    toLdkParameters(payee, amountMsat, limits);
+    toLdkParameters(payable, payee, options.routeParameters);
   const retry = ldk.Retry.constructor_attempts(options.retries ?? DEFAULT_RETRIES);
   const noSecret = ldk.RecipientOnionFields.constructor_spontaneous_empty();
   const { manager } = payer;
 
   if (payable.kind === "node") {
-    const multiPart = options.multiPart !== false;
-    const payee = ldk.PaymentParameters.constructor_for_keysend(
-      payable.key,
-      KEYSEND_FINAL_CLTV_DELTA,
-      multiPart,
-    );
-    // The payee joins the parts of a keysend by a secret, which may be any.
-    const onion = multiPart ? ldk.RecipientOnionFields.constructor_secret_only(randomBytes(32)) : noSecret;
+    // The router splits if the payee's announcement allows it, and parts with no secret are never sent.
+    const payee = ldk.PaymentParameters.constructor_from_node_id(payable.key, KEYSEND_FINAL_CLTV_DELTA);
     const anyPreimage = ldk.Option_ThirtyTwoBytesZ.constructor_none();
     return send(world, payer, amountMsat, randomBytes(32), (id) =>
-      manager.send_spontaneous_payment(anyPreimage, onion, id, route(payee), retry),
+      manager.send_spontaneous_payment(anyPreimage, noSecret, id, route(payee), retry),
     );
   }
   if (payable.kind === "invoice") {
@@ -121,14 +114,20 @@ function requestInvoice(
 }
 
 function toLdkParameters(
+  { kind, amountMsat }: Payable,
   payee: ldk.PaymentParameters,
-  amountMsat: bigint,
-  limits: RouteParameters,
+  limits: RouteParameters | undefined,
 ): ldk.RouteParameters {
+  const withDefaultCap = (): ldk.RouteParameters =>
+    ldk.RouteParameters.constructor_from_payment_params_and_value(payee, amountMsat);
+  if (limits === undefined) return withDefaultCap();
   payee.set_max_total_cltv_expiry_delta(limits.maxTotalCltvExpiryDelta);
   payee.set_max_path_count(limits.maxPathCount);
   payee.set_max_channel_saturation_power_of_half(limits.maxChannelSaturationPowerOfHalf);
-  return ldk.RouteParameters.constructor_new(payee, amountMsat, optionalU64(limits.maxTotalRoutingFeeMsat));
+  // A cap of 0 is missing from the wire. The node then takes LDK's default, or for keysend no cap at all.
+  const capMsat = limits.maxTotalRoutingFeeMsat || undefined;
+  if (capMsat === undefined && kind !== "node") return withDefaultCap();
+  return ldk.RouteParameters.constructor_new(payee, amountMsat, optionalU64(capMsat));
 }
 
 function payeeIdOf(payable: Payable): string | undefined {

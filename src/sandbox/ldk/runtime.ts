@@ -8,20 +8,23 @@ export const REGTEST: ldk.Network = ldk.Network.LDKNetwork_Regtest;
 /** The lowest fee rate that LDK takes: 1 sat per virtual byte. The simulated chain has no fee market. */
 export const FEERATE_SAT_PER_KW = 253;
 
-/** What all nodes of the process share. The bindings hold these weakly, so they are kept here. */
+/** What a node takes from its surroundings. The bindings hold these weakly, so their maker keeps them. */
 export interface Runtime {
   readonly logger: ldk.Logger;
   readonly feeEstimator: ldk.FeeEstimator;
 }
 
-let runtime: Promise<Runtime> | undefined;
+/** The part that all nodes of the process share. */
+export type SharedRuntime = Pick<Runtime, "logger">;
 
-export function loadLdk(): Promise<Runtime> {
+let runtime: Promise<SharedRuntime> | undefined;
+
+export function loadLdk(): Promise<SharedRuntime> {
   runtime ??= initialize();
   return runtime;
 }
 
-async function initialize(): Promise<Runtime> {
+async function initialize(): Promise<SharedRuntime> {
   const wasm = await readFile(createRequire(import.meta.url).resolve("lightningdevkit/liblightningjs.wasm"));
   // The bindings greet on stdout, which belongs to the command that runs us.
   const { log } = console;
@@ -33,12 +36,7 @@ async function initialize(): Promise<Runtime> {
   } finally {
     console.log = log;
   }
-  return {
-    logger: ldk.Logger.new_impl({ log: (): void => {} }),
-    feeEstimator: ldk.FeeEstimator.new_impl({
-      get_est_sat_per_1000_weight: (): number => FEERATE_SAT_PER_KW,
-    }),
-  };
+  return { logger: ldk.Logger.new_impl({ log: (): void => {} }) };
 }
 
 /** The value of a Rust `Result` that has to be `Ok`. `T` names it: the bindings' base classes do not. */

@@ -2,10 +2,11 @@ import * as ldk from "lightningdevkit";
 import type { ChannelSpec, DirectionSpec } from "../types.js";
 import { Chain } from "./chain.js";
 import { handleEvent } from "./events.js";
+import { Feerates } from "./feerates.js";
 import { Gossip } from "./gossip.js";
 import { deliver, deliverOnionMessages, greet, part } from "./messages.js";
 import { channelIdOf, LdkNode } from "./node.js";
-import { type Runtime, some, toHex } from "./runtime.js";
+import { type SharedRuntime, some, toHex } from "./runtime.js";
 
 /** A payment with ten retries over long paths takes a few hundred rounds. More is a livelock. */
 const MAX_ROUNDS = 10_000;
@@ -19,6 +20,7 @@ interface Direction {
 /** The nodes of one network, with the connections, the chain and the gossip between them. */
 export class World {
   readonly chain = new Chain();
+  readonly feerates = new Feerates();
   readonly gossip: Gossip;
   readonly nodes: readonly LdkNode[];
   /** The channel whose handshake is under way. */
@@ -32,9 +34,20 @@ export class World {
   private readonly passingLinks: [LdkNode, LdkNode][] = [];
   private readonly directions = new Map<string, Direction>();
 
-  constructor(runtime: Runtime, names: readonly string[], graphHasCapacities: boolean) {
-    this.gossip = new Gossip(runtime, graphHasCapacities ? this.chain : undefined);
-    this.nodes = names.map((name) => new LdkNode(name, runtime, this.chain, this.gossip));
+  constructor({ logger }: SharedRuntime, names: readonly string[], graphHasCapacities: boolean) {
+    this.gossip = new Gossip(
+      { logger, feeEstimator: this.feerates.estimatorFor("") },
+      graphHasCapacities ? this.chain : undefined,
+    );
+    this.nodes = names.map(
+      (name) =>
+        new LdkNode(
+          name,
+          { logger, feeEstimator: this.feerates.estimatorFor(name) },
+          this.chain,
+          this.gossip,
+        ),
+    );
     for (const node of this.nodes) this.peers.set(node, new Set());
   }
 

@@ -12,7 +12,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file sendable/v1/sandbox.proto.
  */
 export const file_sendable_v1_sandbox: GenFile = /*@__PURE__*/
-  fileDesc("ChlzZW5kYWJsZS92MS9zYW5kYm94LnByb3RvEgtzZW5kYWJsZS52MSI6CgtTYW5kYm94Tm9kZRIMCgRuYW1lGAEgASgJEg8KB25vZGVfaWQYAiABKAkSDAoEcm9sZRgDIAEoCSIRCg9EZXNjcmliZVJlcXVlc3QiigEKEERlc2NyaWJlUmVzcG9uc2USDwoHbmV0d29yaxgBIAEoCRInCgVub2RlcxgCIAMoCzIYLnNlbmRhYmxlLnYxLlNhbmRib3hOb2RlEhcKCmxzcF9vbmxpbmUYAyABKAhIAIgBARIUCgxibG9ja19oZWlnaHQYBCABKA1CDQoLX2xzcF9vbmxpbmUiJQoOUmVjZWl2ZVJlcXVlc3QSEwoLYW1vdW50X21zYXQYASABKAQiPgoPUmVjZWl2ZVJlc3BvbnNlEhMKC2Ftb3VudF9tc2F0GAEgASgEEhYKDm9wZW5lZF9jaGFubmVsGAIgASgIImMKFENyZWF0ZUludm9pY2VSZXF1ZXN0EiEKBXBheWVlGAEgASgOMhIuc2VuZGFibGUudjEuUGF5ZWUSGAoLYW1vdW50X21zYXQYAiABKARIAIgBAUIOCgxfYW1vdW50X21zYXQiPwoVQ3JlYXRlSW52b2ljZVJlc3BvbnNlEg8KB2ludm9pY2UYASABKAkSFQoNcGF5ZWVfbm9kZV9pZBgCIAEoCSI3ChJDcmVhdGVPZmZlclJlcXVlc3QSIQoFcGF5ZWUYASABKA4yEi5zZW5kYWJsZS52MS5QYXllZSIkChNDcmVhdGVPZmZlclJlc3BvbnNlEg0KBW9mZmVyGAEgASgJIm4KClBheVJlcXVlc3QSEwoLZGVzdGluYXRpb24YASABKAkSEwoLYW1vdW50X21zYXQYAiABKAQSNgoQcm91dGVfcGFyYW1ldGVycxgDIAEoCzIcLnNlbmRhYmxlLnYxLlJvdXRlUGFyYW1ldGVycyJtCgtQYXlSZXNwb25zZRIRCgRwYWlkGAEgASgISACIAQESEwoLYW1vdW50X21zYXQYAiABKAQSFQoNZmVlX3BhaWRfbXNhdBgDIAEoBBIWCg5mYWlsdXJlX3JlYXNvbhgEIAEoCUIHCgVfcGFpZCIlChNTZXRMc3BPbmxpbmVSZXF1ZXN0Eg4KBm9ubGluZRgBIAEoCCIWChRTZXRMc3BPbmxpbmVSZXNwb25zZSITChFGb3JjZUNsb3NlUmVxdWVzdCJNChJGb3JjZUNsb3NlUmVzcG9uc2USFwoPY2xvc2VkX2NoYW5uZWxzGAEgASgNEh4KFmJsb2Nrc191bnRpbF9zcGVuZGFibGUYAiABKA0iIgoRTWluZUJsb2Nrc1JlcXVlc3QSDQoFY291bnQYASABKA0iKgoSTWluZUJsb2Nrc1Jlc3BvbnNlEhQKDGJsb2NrX2hlaWdodBgBIAEoDSIdCgxSZXNldFJlcXVlc3QSDQoFZW1wdHkYASABKAgiDwoNUmVzZXRSZXNwb25zZSpDCgVQYXllZRIVChFQQVlFRV9VTlNQRUNJRklFRBAAEhAKDFBBWUVFX1BVQkxJQxABEhEKDVBBWUVFX1BSSVZBVEUQAjK2BQoOU2FuZGJveFNlcnZpY2USRwoIRGVzY3JpYmUSHC5zZW5kYWJsZS52MS5EZXNjcmliZVJlcXVlc3QaHS5zZW5kYWJsZS52MS5EZXNjcmliZVJlc3BvbnNlEkQKB1JlY2VpdmUSGy5zZW5kYWJsZS52MS5SZWNlaXZlUmVxdWVzdBocLnNlbmRhYmxlLnYxLlJlY2VpdmVSZXNwb25zZRJWCg1DcmVhdGVJbnZvaWNlEiEuc2VuZGFibGUudjEuQ3JlYXRlSW52b2ljZVJlcXVlc3QaIi5zZW5kYWJsZS52MS5DcmVhdGVJbnZvaWNlUmVzcG9uc2USUAoLQ3JlYXRlT2ZmZXISHy5zZW5kYWJsZS52MS5DcmVhdGVPZmZlclJlcXVlc3QaIC5zZW5kYWJsZS52MS5DcmVhdGVPZmZlclJlc3BvbnNlEjgKA1BheRIXLnNlbmRhYmxlLnYxLlBheVJlcXVlc3QaGC5zZW5kYWJsZS52MS5QYXlSZXNwb25zZRJTCgxTZXRMc3BPbmxpbmUSIC5zZW5kYWJsZS52MS5TZXRMc3BPbmxpbmVSZXF1ZXN0GiEuc2VuZGFibGUudjEuU2V0THNwT25saW5lUmVzcG9uc2USTQoKRm9yY2VDbG9zZRIeLnNlbmRhYmxlLnYxLkZvcmNlQ2xvc2VSZXF1ZXN0Gh8uc2VuZGFibGUudjEuRm9yY2VDbG9zZVJlc3BvbnNlEk0KCk1pbmVCbG9ja3MSHi5zZW5kYWJsZS52MS5NaW5lQmxvY2tzUmVxdWVzdBofLnNlbmRhYmxlLnYxLk1pbmVCbG9ja3NSZXNwb25zZRI+CgVSZXNldBIZLnNlbmRhYmxlLnYxLlJlc2V0UmVxdWVzdBoaLnNlbmRhYmxlLnYxLlJlc2V0UmVzcG9uc2ViBnByb3RvMw", [file_sendable_v1_estimate]);
+  fileDesc("ChlzZW5kYWJsZS92MS9zYW5kYm94LnByb3RvEgtzZW5kYWJsZS52MSI6CgtTYW5kYm94Tm9kZRIMCgRuYW1lGAEgASgJEg8KB25vZGVfaWQYAiABKAkSDAoEcm9sZRgDIAEoCSJCCg5TYW5kYm94Q2hhbm5lbBIMCgRmcm9tGAEgASgJEgoKAnRvGAIgASgJEhYKDnNwZW5kYWJsZV9tc2F0GAMgASgEIhEKD0Rlc2NyaWJlUmVxdWVzdCK5AQoQRGVzY3JpYmVSZXNwb25zZRIPCgduZXR3b3JrGAEgASgJEicKBW5vZGVzGAIgAygLMhguc2VuZGFibGUudjEuU2FuZGJveE5vZGUSFwoKbHNwX29ubGluZRgDIAEoCEgAiAEBEhQKDGJsb2NrX2hlaWdodBgEIAEoDRItCghjaGFubmVscxgFIAMoCzIbLnNlbmRhYmxlLnYxLlNhbmRib3hDaGFubmVsQg0KC19sc3Bfb25saW5lIiUKDlJlY2VpdmVSZXF1ZXN0EhMKC2Ftb3VudF9tc2F0GAEgASgEIj4KD1JlY2VpdmVSZXNwb25zZRITCgthbW91bnRfbXNhdBgBIAEoBBIWCg5vcGVuZWRfY2hhbm5lbBgCIAEoCCJjChRDcmVhdGVJbnZvaWNlUmVxdWVzdBIhCgVwYXllZRgBIAEoDjISLnNlbmRhYmxlLnYxLlBheWVlEhgKC2Ftb3VudF9tc2F0GAIgASgESACIAQFCDgoMX2Ftb3VudF9tc2F0Ij8KFUNyZWF0ZUludm9pY2VSZXNwb25zZRIPCgdpbnZvaWNlGAEgASgJEhUKDXBheWVlX25vZGVfaWQYAiABKAkiNwoSQ3JlYXRlT2ZmZXJSZXF1ZXN0EiEKBXBheWVlGAEgASgOMhIuc2VuZGFibGUudjEuUGF5ZWUiJAoTQ3JlYXRlT2ZmZXJSZXNwb25zZRINCgVvZmZlchgBIAEoCSJuCgpQYXlSZXF1ZXN0EhMKC2Rlc3RpbmF0aW9uGAEgASgJEhMKC2Ftb3VudF9tc2F0GAIgASgEEjYKEHJvdXRlX3BhcmFtZXRlcnMYAyABKAsyHC5zZW5kYWJsZS52MS5Sb3V0ZVBhcmFtZXRlcnMibQoLUGF5UmVzcG9uc2USEQoEcGFpZBgBIAEoCEgAiAEBEhMKC2Ftb3VudF9tc2F0GAIgASgEEhUKDWZlZV9wYWlkX21zYXQYAyABKAQSFgoOZmFpbHVyZV9yZWFzb24YBCABKAlCBwoFX3BhaWQiQwoTRW1wdHlDaGFubmVsUmVxdWVzdBIMCgRmcm9tGAEgASgJEgoKAnRvGAIgASgJEhIKCmxlYXZlX21zYXQYAyABKAQiRAoURW1wdHlDaGFubmVsUmVzcG9uc2USLAoHY2hhbm5lbBgBIAEoCzIbLnNlbmRhYmxlLnYxLlNhbmRib3hDaGFubmVsIi4KEkZpbGxDaGFubmVsUmVxdWVzdBIMCgRmcm9tGAEgASgJEgoKAnRvGAIgASgJIkMKE0ZpbGxDaGFubmVsUmVzcG9uc2USLAoHY2hhbm5lbBgBIAEoCzIbLnNlbmRhYmxlLnYxLlNhbmRib3hDaGFubmVsIiUKE1NldExzcE9ubGluZVJlcXVlc3QSDgoGb25saW5lGAEgASgIIhYKFFNldExzcE9ubGluZVJlc3BvbnNlIhMKEUZvcmNlQ2xvc2VSZXF1ZXN0Ik0KEkZvcmNlQ2xvc2VSZXNwb25zZRIXCg9jbG9zZWRfY2hhbm5lbHMYASABKA0SHgoWYmxvY2tzX3VudGlsX3NwZW5kYWJsZRgCIAEoDSIiChFNaW5lQmxvY2tzUmVxdWVzdBINCgVjb3VudBgBIAEoDSIqChJNaW5lQmxvY2tzUmVzcG9uc2USFAoMYmxvY2tfaGVpZ2h0GAEgASgNIh0KDFJlc2V0UmVxdWVzdBINCgVlbXB0eRgBIAEoCCIPCg1SZXNldFJlc3BvbnNlKkMKBVBheWVlEhUKEVBBWUVFX1VOU1BFQ0lGSUVEEAASEAoMUEFZRUVfUFVCTElDEAESEQoNUEFZRUVfUFJJVkFURRACMt0GCg5TYW5kYm94U2VydmljZRJHCghEZXNjcmliZRIcLnNlbmRhYmxlLnYxLkRlc2NyaWJlUmVxdWVzdBodLnNlbmRhYmxlLnYxLkRlc2NyaWJlUmVzcG9uc2USRAoHUmVjZWl2ZRIbLnNlbmRhYmxlLnYxLlJlY2VpdmVSZXF1ZXN0Ghwuc2VuZGFibGUudjEuUmVjZWl2ZVJlc3BvbnNlElYKDUNyZWF0ZUludm9pY2USIS5zZW5kYWJsZS52MS5DcmVhdGVJbnZvaWNlUmVxdWVzdBoiLnNlbmRhYmxlLnYxLkNyZWF0ZUludm9pY2VSZXNwb25zZRJQCgtDcmVhdGVPZmZlchIfLnNlbmRhYmxlLnYxLkNyZWF0ZU9mZmVyUmVxdWVzdBogLnNlbmRhYmxlLnYxLkNyZWF0ZU9mZmVyUmVzcG9uc2USOAoDUGF5Ehcuc2VuZGFibGUudjEuUGF5UmVxdWVzdBoYLnNlbmRhYmxlLnYxLlBheVJlc3BvbnNlElMKDEVtcHR5Q2hhbm5lbBIgLnNlbmRhYmxlLnYxLkVtcHR5Q2hhbm5lbFJlcXVlc3QaIS5zZW5kYWJsZS52MS5FbXB0eUNoYW5uZWxSZXNwb25zZRJQCgtGaWxsQ2hhbm5lbBIfLnNlbmRhYmxlLnYxLkZpbGxDaGFubmVsUmVxdWVzdBogLnNlbmRhYmxlLnYxLkZpbGxDaGFubmVsUmVzcG9uc2USUwoMU2V0THNwT25saW5lEiAuc2VuZGFibGUudjEuU2V0THNwT25saW5lUmVxdWVzdBohLnNlbmRhYmxlLnYxLlNldExzcE9ubGluZVJlc3BvbnNlEk0KCkZvcmNlQ2xvc2USHi5zZW5kYWJsZS52MS5Gb3JjZUNsb3NlUmVxdWVzdBofLnNlbmRhYmxlLnYxLkZvcmNlQ2xvc2VSZXNwb25zZRJNCgpNaW5lQmxvY2tzEh4uc2VuZGFibGUudjEuTWluZUJsb2Nrc1JlcXVlc3QaHy5zZW5kYWJsZS52MS5NaW5lQmxvY2tzUmVzcG9uc2USPgoFUmVzZXQSGS5zZW5kYWJsZS52MS5SZXNldFJlcXVlc3QaGi5zZW5kYWJsZS52MS5SZXNldFJlc3BvbnNlYgZwcm90bzM", [file_sendable_v1_estimate]);
 
 /**
  * One node of the sandbox.
@@ -50,6 +50,41 @@ export const SandboxNodeSchema: GenMessage<SandboxNode> = /*@__PURE__*/
   messageDesc(file_sendable_v1_sandbox, 0);
 
 /**
+ * A channel on the way to the payees.
+ *
+ * @generated from message sendable.v1.SandboxChannel
+ */
+export type SandboxChannel = Message<"sendable.v1.SandboxChannel"> & {
+  /**
+   * The name of the node that forwards over it.
+   *
+   * @generated from field: string from = 1;
+   */
+  from: string;
+
+  /**
+   * The name of the node that it leads to.
+   *
+   * @generated from field: string to = 2;
+   */
+  to: string;
+
+  /**
+   * The most that it can carry that way now. On a real network this is hidden.
+   *
+   * @generated from field: uint64 spendable_msat = 3;
+   */
+  spendableMsat: bigint;
+};
+
+/**
+ * Describes the message sendable.v1.SandboxChannel.
+ * Use `create(SandboxChannelSchema)` to create a new message.
+ */
+export const SandboxChannelSchema: GenMessage<SandboxChannel> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_sandbox, 1);
+
+/**
  * @generated from message sendable.v1.DescribeRequest
  */
 export type DescribeRequest = Message<"sendable.v1.DescribeRequest"> & {
@@ -60,7 +95,7 @@ export type DescribeRequest = Message<"sendable.v1.DescribeRequest"> & {
  * Use `create(DescribeRequestSchema)` to create a new message.
  */
 export const DescribeRequestSchema: GenMessage<DescribeRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 1);
+  messageDesc(file_sendable_v1_sandbox, 2);
 
 /**
  * @generated from message sendable.v1.DescribeResponse
@@ -89,6 +124,13 @@ export type DescribeResponse = Message<"sendable.v1.DescribeResponse"> & {
    * @generated from field: uint32 block_height = 4;
    */
   blockHeight: number;
+
+  /**
+   * Those that EmptyChannel and FillChannel take.
+   *
+   * @generated from field: repeated sendable.v1.SandboxChannel channels = 5;
+   */
+  channels: SandboxChannel[];
 };
 
 /**
@@ -96,7 +138,7 @@ export type DescribeResponse = Message<"sendable.v1.DescribeResponse"> & {
  * Use `create(DescribeResponseSchema)` to create a new message.
  */
 export const DescribeResponseSchema: GenMessage<DescribeResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 2);
+  messageDesc(file_sendable_v1_sandbox, 3);
 
 /**
  * @generated from message sendable.v1.ReceiveRequest
@@ -115,7 +157,7 @@ export type ReceiveRequest = Message<"sendable.v1.ReceiveRequest"> & {
  * Use `create(ReceiveRequestSchema)` to create a new message.
  */
 export const ReceiveRequestSchema: GenMessage<ReceiveRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 3);
+  messageDesc(file_sendable_v1_sandbox, 4);
 
 /**
  * @generated from message sendable.v1.ReceiveResponse
@@ -141,7 +183,7 @@ export type ReceiveResponse = Message<"sendable.v1.ReceiveResponse"> & {
  * Use `create(ReceiveResponseSchema)` to create a new message.
  */
 export const ReceiveResponseSchema: GenMessage<ReceiveResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 4);
+  messageDesc(file_sendable_v1_sandbox, 5);
 
 /**
  * @generated from message sendable.v1.CreateInvoiceRequest
@@ -165,7 +207,7 @@ export type CreateInvoiceRequest = Message<"sendable.v1.CreateInvoiceRequest"> &
  * Use `create(CreateInvoiceRequestSchema)` to create a new message.
  */
 export const CreateInvoiceRequestSchema: GenMessage<CreateInvoiceRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 5);
+  messageDesc(file_sendable_v1_sandbox, 6);
 
 /**
  * @generated from message sendable.v1.CreateInvoiceResponse
@@ -187,7 +229,7 @@ export type CreateInvoiceResponse = Message<"sendable.v1.CreateInvoiceResponse">
  * Use `create(CreateInvoiceResponseSchema)` to create a new message.
  */
 export const CreateInvoiceResponseSchema: GenMessage<CreateInvoiceResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 6);
+  messageDesc(file_sendable_v1_sandbox, 7);
 
 /**
  * @generated from message sendable.v1.CreateOfferRequest
@@ -204,7 +246,7 @@ export type CreateOfferRequest = Message<"sendable.v1.CreateOfferRequest"> & {
  * Use `create(CreateOfferRequestSchema)` to create a new message.
  */
 export const CreateOfferRequestSchema: GenMessage<CreateOfferRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 7);
+  messageDesc(file_sendable_v1_sandbox, 8);
 
 /**
  * @generated from message sendable.v1.CreateOfferResponse
@@ -221,14 +263,15 @@ export type CreateOfferResponse = Message<"sendable.v1.CreateOfferResponse"> & {
  * Use `create(CreateOfferResponseSchema)` to create a new message.
  */
 export const CreateOfferResponseSchema: GenMessage<CreateOfferResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 8);
+  messageDesc(file_sendable_v1_sandbox, 9);
 
 /**
  * @generated from message sendable.v1.PayRequest
  */
 export type PayRequest = Message<"sendable.v1.PayRequest"> & {
   /**
-   * A BOLT 11 invoice, a BOLT 12 offer, or a node id in hex (paid by keysend).
+   * A BOLT 11 invoice, a BOLT 12 offer, or a node id in hex (paid by keysend), with nothing round
+   * it: an estimate's `pay_to.text`.
    *
    * @generated from field: string destination = 1;
    */
@@ -243,7 +286,8 @@ export type PayRequest = Message<"sendable.v1.PayRequest"> & {
 
   /**
    * An estimate's `route_parameters`, as they are. Absent: ldk-server's defaults, with a fee cap of
-   * 1% plus 50 sat.
+   * 1% plus 50 sat. A cap of 0 counts as left out: that default, or for keysend no cap. With either
+   * limit at 0, no route is found.
    *
    * @generated from field: sendable.v1.RouteParameters route_parameters = 3;
    */
@@ -255,7 +299,7 @@ export type PayRequest = Message<"sendable.v1.PayRequest"> & {
  * Use `create(PayRequestSchema)` to create a new message.
  */
 export const PayRequestSchema: GenMessage<PayRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 9);
+  messageDesc(file_sendable_v1_sandbox, 10);
 
 /**
  * @generated from message sendable.v1.PayResponse
@@ -295,7 +339,100 @@ export type PayResponse = Message<"sendable.v1.PayResponse"> & {
  * Use `create(PayResponseSchema)` to create a new message.
  */
 export const PayResponseSchema: GenMessage<PayResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 10);
+  messageDesc(file_sendable_v1_sandbox, 11);
+
+/**
+ * @generated from message sendable.v1.EmptyChannelRequest
+ */
+export type EmptyChannelRequest = Message<"sendable.v1.EmptyChannelRequest"> & {
+  /**
+   * The channel's ends, as Describe lists them. Without both: from "thrifty" to "shop", the cheap way.
+   *
+   * @generated from field: string from = 1;
+   */
+  from: string;
+
+  /**
+   * @generated from field: string to = 2;
+   */
+  to: string;
+
+  /**
+   * What it is still to carry, up to 10 bitcoin.
+   *
+   * @generated from field: uint64 leave_msat = 3;
+   */
+  leaveMsat: bigint;
+};
+
+/**
+ * Describes the message sendable.v1.EmptyChannelRequest.
+ * Use `create(EmptyChannelRequestSchema)` to create a new message.
+ */
+export const EmptyChannelRequestSchema: GenMessage<EmptyChannelRequest> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_sandbox, 12);
+
+/**
+ * @generated from message sendable.v1.EmptyChannelResponse
+ */
+export type EmptyChannelResponse = Message<"sendable.v1.EmptyChannelResponse"> & {
+  /**
+   * The channel as it is now.
+   *
+   * @generated from field: sendable.v1.SandboxChannel channel = 1;
+   */
+  channel?: SandboxChannel | undefined;
+};
+
+/**
+ * Describes the message sendable.v1.EmptyChannelResponse.
+ * Use `create(EmptyChannelResponseSchema)` to create a new message.
+ */
+export const EmptyChannelResponseSchema: GenMessage<EmptyChannelResponse> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_sandbox, 13);
+
+/**
+ * @generated from message sendable.v1.FillChannelRequest
+ */
+export type FillChannelRequest = Message<"sendable.v1.FillChannelRequest"> & {
+  /**
+   * As in EmptyChannelRequest.
+   *
+   * @generated from field: string from = 1;
+   */
+  from: string;
+
+  /**
+   * @generated from field: string to = 2;
+   */
+  to: string;
+};
+
+/**
+ * Describes the message sendable.v1.FillChannelRequest.
+ * Use `create(FillChannelRequestSchema)` to create a new message.
+ */
+export const FillChannelRequestSchema: GenMessage<FillChannelRequest> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_sandbox, 14);
+
+/**
+ * @generated from message sendable.v1.FillChannelResponse
+ */
+export type FillChannelResponse = Message<"sendable.v1.FillChannelResponse"> & {
+  /**
+   * The channel as it is now.
+   *
+   * @generated from field: sendable.v1.SandboxChannel channel = 1;
+   */
+  channel?: SandboxChannel | undefined;
+};
+
+/**
+ * Describes the message sendable.v1.FillChannelResponse.
+ * Use `create(FillChannelResponseSchema)` to create a new message.
+ */
+export const FillChannelResponseSchema: GenMessage<FillChannelResponse> = /*@__PURE__*/
+  messageDesc(file_sendable_v1_sandbox, 15);
 
 /**
  * @generated from message sendable.v1.SetLspOnlineRequest
@@ -312,7 +449,7 @@ export type SetLspOnlineRequest = Message<"sendable.v1.SetLspOnlineRequest"> & {
  * Use `create(SetLspOnlineRequestSchema)` to create a new message.
  */
 export const SetLspOnlineRequestSchema: GenMessage<SetLspOnlineRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 11);
+  messageDesc(file_sendable_v1_sandbox, 16);
 
 /**
  * @generated from message sendable.v1.SetLspOnlineResponse
@@ -325,7 +462,7 @@ export type SetLspOnlineResponse = Message<"sendable.v1.SetLspOnlineResponse"> &
  * Use `create(SetLspOnlineResponseSchema)` to create a new message.
  */
 export const SetLspOnlineResponseSchema: GenMessage<SetLspOnlineResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 12);
+  messageDesc(file_sendable_v1_sandbox, 17);
 
 /**
  * @generated from message sendable.v1.ForceCloseRequest
@@ -338,7 +475,7 @@ export type ForceCloseRequest = Message<"sendable.v1.ForceCloseRequest"> & {
  * Use `create(ForceCloseRequestSchema)` to create a new message.
  */
 export const ForceCloseRequestSchema: GenMessage<ForceCloseRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 13);
+  messageDesc(file_sendable_v1_sandbox, 18);
 
 /**
  * @generated from message sendable.v1.ForceCloseResponse
@@ -364,7 +501,7 @@ export type ForceCloseResponse = Message<"sendable.v1.ForceCloseResponse"> & {
  * Use `create(ForceCloseResponseSchema)` to create a new message.
  */
 export const ForceCloseResponseSchema: GenMessage<ForceCloseResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 14);
+  messageDesc(file_sendable_v1_sandbox, 19);
 
 /**
  * @generated from message sendable.v1.MineBlocksRequest
@@ -383,7 +520,7 @@ export type MineBlocksRequest = Message<"sendable.v1.MineBlocksRequest"> & {
  * Use `create(MineBlocksRequestSchema)` to create a new message.
  */
 export const MineBlocksRequestSchema: GenMessage<MineBlocksRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 15);
+  messageDesc(file_sendable_v1_sandbox, 20);
 
 /**
  * @generated from message sendable.v1.MineBlocksResponse
@@ -402,7 +539,7 @@ export type MineBlocksResponse = Message<"sendable.v1.MineBlocksResponse"> & {
  * Use `create(MineBlocksResponseSchema)` to create a new message.
  */
 export const MineBlocksResponseSchema: GenMessage<MineBlocksResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 16);
+  messageDesc(file_sendable_v1_sandbox, 21);
 
 /**
  * @generated from message sendable.v1.ResetRequest
@@ -421,7 +558,7 @@ export type ResetRequest = Message<"sendable.v1.ResetRequest"> & {
  * Use `create(ResetRequestSchema)` to create a new message.
  */
 export const ResetRequestSchema: GenMessage<ResetRequest> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 17);
+  messageDesc(file_sendable_v1_sandbox, 22);
 
 /**
  * @generated from message sendable.v1.ResetResponse
@@ -434,7 +571,7 @@ export type ResetResponse = Message<"sendable.v1.ResetResponse"> & {
  * Use `create(ResetResponseSchema)` to create a new message.
  */
 export const ResetResponseSchema: GenMessage<ResetResponse> = /*@__PURE__*/
-  messageDesc(file_sendable_v1_sandbox, 18);
+  messageDesc(file_sendable_v1_sandbox, 23);
 
 /**
  * Who is paid.
@@ -520,7 +657,7 @@ export const SandboxService: GenService<{
     output: typeof CreateOfferResponseSchema;
   },
   /**
-   * Pays from the wallet, through LDK's own router. A payment that fails is a result, not an error.
+   * Pays from the wallet as ldk-server does. A payment that fails is a result, not an error.
    *
    * @generated from rpc sendable.v1.SandboxService.Pay
    */
@@ -528,6 +665,27 @@ export const SandboxService: GenService<{
     methodKind: "unary";
     input: typeof PayRequestSchema;
     output: typeof PayResponseSchema;
+  },
+  /**
+   * Moves the money of a channel on the way to the payees to its far end, so that payments over it
+   * fail. As on a real network, nobody is told.
+   *
+   * @generated from rpc sendable.v1.SandboxService.EmptyChannel
+   */
+  emptyChannel: {
+    methodKind: "unary";
+    input: typeof EmptyChannelRequestSchema;
+    output: typeof EmptyChannelResponseSchema;
+  },
+  /**
+   * Moves all of such a channel's money back. The wallet's router remembers what failed until Reset.
+   *
+   * @generated from rpc sendable.v1.SandboxService.FillChannel
+   */
+  fillChannel: {
+    methodKind: "unary";
+    input: typeof FillChannelRequestSchema;
+    output: typeof FillChannelResponseSchema;
   },
   /**
    * Disconnects the wallet from its LSP, or connects it again.
