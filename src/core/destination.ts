@@ -50,6 +50,17 @@ export interface PayTo {
   readonly text: string;
 }
 
-/** What some nodes cannot pay, though the specifications allow it. */
+/** What some nodes cannot pay, though the destination can be read. */
 export type DestinationTrait =
-  "OFFER" | "BLINDED_INVOICE" | "NO_PAYMENT_SECRET_FEATURE" | "DESCRIPTION_NOT_UTF8";
+  | "OFFER"
+  | "BLINDED_INVOICE"
+  | "NO_PAYMENT_SECRET_FEATURE"
+  | "DESCRIPTION_NOT_UTF8"
+  | "OVERLONG_INVOICE"
+  | "FALLBACK_OF_WRONG_LENGTH"
+  | "NONSTANDARD_FALLBACK"
+  | "EMPTY_ROUTE_HINT"
+  | "LOOSE_ENCODING"
+  | "AMP_FEATURE"
+  | "TRAMPOLINE_REQUIRED"
+  | "FEATURE_WITHOUT_DEPENDENCY";

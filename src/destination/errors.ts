@@ -26,3 +26,24 @@ export function unreachable(host: string, what: string): SendableError {
     `The LNURL server ${host} ${what}. Check the destination, or try again later.`,
   );
 }
+
+class NotFoundError extends SendableError {}
+
+/** An HTTP 404 with no LNURL reply. A caller should not wait for it to end, though a faulty deployment's does. */
+export function notFound(message: string): SendableError {
+  return new NotFoundError("DESTINATION_REJECTED", message);
+}
+
+/** Whether the destination that gave this error may work later, unchanged. */
+export function mayPass(error: unknown): boolean {
+  if (!(error instanceof SendableError)) return false;
+  return (
+    error instanceof NotFoundError ||
+    error.reason === "DESTINATION_UNREACHABLE" ||
+    error.reason === "OVERLOADED"
+  );
+}
+
+export function tooManyLookups(): SendableError {
+  return new SendableError("OVERLOADED", "Too many LNURL look-ups are under way. Try again shortly.");
+}

@@ -4,17 +4,17 @@ import { type Invoice, parseInvoice } from "./bolt11.js";
 import { type Offer, parseOffer } from "./bolt12.js";
 import { ACCEPTED_FORMS, invalid, unsupported } from "./errors.js";
 import { MAX_DESTINATION_LENGTH, MAX_URI_INSTRUCTIONS } from "./limits.js";
-import { parseBech32Lnurl, parseLightningAddress, parseLnurlScheme } from "./lnurl/link.js";
+import { type PayLink, parseBech32Lnurl, parseLightningAddress, parseLnurlScheme } from "./lnurl/link.js";
 import { looksLikeNodeId, parseNodeId } from "./node-id.js";
 import { nameOtherForm, unrecognised } from "./other-forms.js";
 import { tidy, withoutLightningPrefix, withoutSpace } from "./pasted-text.js";
 import { parseUrl } from "./url.js";
 
-/** One way to pay. An LNURL's `url` may hold a secret: never log it. */
+/** One way to pay. `text` is as a node takes it. */
 export type Instruction =
-  | { readonly kind: "invoice"; readonly invoice: Invoice }
-  | { readonly kind: "offer"; readonly offer: Offer }
-  | { readonly kind: "lnurl"; readonly url: string }
+  | { readonly kind: "invoice"; readonly text: string; readonly invoice: Invoice }
+  | { readonly kind: "offer"; readonly text: string; readonly offer: Offer }
+  | ({ readonly kind: "lnurl" } & PayLink)
   | { readonly kind: "node"; readonly nodeId: string };
 
 /** A `bitcoin:` URI: one or more ways to pay, the best first, and perhaps the amount asked for. */
@@ -50,13 +50,15 @@ function parseInstruction(text: string): Instruction {
   if (looksLikeNodeId(compact)) return { kind: "node", nodeId: parseNodeId(compact) };
   if (/^(lnurl[pwc]|keyauth):\/\//i.test(compact)) return { kind: "lnurl", url: parseLnurlScheme(text) };
   // Before the prefixes, since a user may well be called "lnbc1" or "npub1…".
-  if (/^(?!₿|%e2%82%bf)[^:@]*@/i.test(compact)) return { kind: "lnurl", url: parseLightningAddress(text) };
+  if (/^(?!₿|%e2%82%bf)[^:@]*@/i.test(compact)) return { kind: "lnurl", ...parseLightningAddress(text) };
   if (/^lnurl1/i.test(compact)) return { kind: "lnurl", url: parseBech32Lnurl(compact) };
   const joined = compact.replaceAll("+", "");
-  if (/^lno1/i.test(joined)) return { kind: "offer", offer: parseOffer(compact) };
+  if (/^lno1/i.test(joined)) return { kind: "offer", text: joined.toLowerCase(), offer: parseOffer(compact) };
   const otherForm = nameOtherForm(compact);
   if (otherForm) throw otherForm;
-  if (/^ln[a-z]{2,6}\d/i.test(compact)) return { kind: "invoice", invoice: parseInvoice(compact) };
+  if (/^ln[a-z]{2,6}\d/i.test(compact)) {
+    return { kind: "invoice", text: compact.toLowerCase(), invoice: parseInvoice(compact) };
+  }
   throw unrecognised(text);
 }
 

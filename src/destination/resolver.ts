@@ -4,49 +4,53 @@ import { formatMsat } from "../core/money.js";
 import type { Network } from "../core/network.js";
 import type { Payer } from "../core/payer/payer.js";
 import { unlessAborted } from "./abort.js";
-import { rejected } from "./errors.js";
+import { mayPass, rejected, unsupported } from "./errors.js";
 import { isPublicAddress } from "./lnurl/address-rules.js";
 import { LnurlClient } from "./lnurl/client.js";
 import type { HttpsClientOptions } from "./lnurl/https-client.js";
 import { DEFAULT_LNURL_LIMITS, type LnurlLimits } from "./lnurl/limits.js";
+import type { PayLink } from "./lnurl/link.js";
+import type { SampleNeed } from "./lnurl/sampler.js";
 import type { Instruction, ParsedDestination, PaymentUri } from "./parse.js";
+import type { ResolvedDestination, ResolvedPayee } from "./resolved.js";
 
 export interface ResolverOptions extends Pick<HttpsClientOptions, "lookup" | "trustedCaPem"> {
   readonly allowPrivateHosts: boolean;
+  /** The limit on one LNURL look-up. */
+  readonly timeoutMs?: number;
   readonly now?: () => Date;
   readonly limits?: Partial<LnurlLimits>;
 }
 
-export interface ResolveContext {
+export interface ResolveContext extends SampleNeed {
   readonly network: Network;
   readonly ownNodeId: string;
   readonly payer: Pick<Payer, "name" | "cannotPay" | "keysendCltvDelta">;
   /** Undefined for a node with no announcement. */
   takesKeysend(nodeId: string): Promise<boolean | undefined>;
-  /** Roughly what would be sent: the amount of a quote, or all that can leave. */
-  readonly aboutMsat: bigint;
   readonly signal?: AbortSignal;
 }
 
-export interface ResolvedDestination {
-  readonly destination: Destination;
-  readonly payTo?: PayTo;
-  readonly expiresAt?: Date;
-  /** Set where the payee cannot be learnt, and only the bounds of `destination` hold: why the fee buffer stands in. */
-  readonly fallbackReason?: string;
-}
+export type { ResolvedPayee as ResolvedDestination };
 
 /** Turns a parsed destination into a payee and its bounds, for this node and this moment. */
 export class DestinationResolver {
   private readonly now: () => Date;
   private readonly lnurl: LnurlClient;
 
-  constructor({ allowPrivateHosts, now, limits, lookup, trustedCaPem }: ResolverOptions) {
+  constructor({
+    allowPrivateHosts,
+    timeoutMs = DEFAULT_LNURL_LIMITS.timeoutMs,
+    now,
+    limits,
+    lookup,
+    trustedCaPem,
+  }: ResolverOptions) {
     this.now = now ?? ((): Date => new Date());
     this.lnurl = new LnurlClient(
       {
         mayConnectTo: (address) => allowPrivateHosts || isPublicAddress(address),
-        limits: { ...DEFAULT_LNURL_LIMITS, ...limits },
+        limits: { ...DEFAULT_LNURL_LIMITS, timeoutMs, ...limits },
         lookup,
         trustedCaPem,
       },
@@ -54,8 +58,15 @@ export class DestinationResolver {
     );
   }
 
+  /** As `resolveFor`, for a caller that cannot answer without a payee. */
+  async resolve(parsed: ParsedDestination, context: ResolveContext): Promise<ResolvedPayee> {
+    const resolved = await this.resolveFor(parsed, context);
+    if (resolved.fallbackReason !== undefined) throw rejected(resolved.fallbackReason);
+    return resolved;
+  }
+
   /** An abort rejects at once with the signal's reason. A look-up under way goes on, and is remembered. */
-  async resolve(parsed: ParsedDestination, context: ResolveContext): Promise<ResolvedDestination> {
+  async resolveFor(parsed: ParsedDestination, context: ResolveContext): Promise<ResolvedDestination> {
     context.signal?.throwIfAborted();
     const work = parsed.kind === "uri" ? this.resolveUri(parsed, context) : this.resolveOne(parsed, context);
     return unlessAborted(work, context.signal);
@@ -71,7 +82,10 @@ export class DestinationResolver {
     for (const instruction of uri.instructions) {
       context.signal?.throwIfAborted();
       try {
-        const resolved = await this.resolveOne(instruction, context);
+        const resolved = await this.resolveOne(instruction, {
+          ...context,
+          aboutMsat: uri.amountMsat ?? context.aboutMsat,
+        });
         // A fixed amount of the instruction's own stands: shops add an on-chain fee to the URI's.
         const isFixed = instruction.kind !== "lnurl" && resolved.destination.maximumMsat !== undefined;
         return uri.amountMsat === undefined || isFixed ? resolved : withAmount(resolved, uri.amountMsat);
@@ -81,10 +95,7 @@ export class DestinationResolver {
       }
     }
     // While one instruction may yet work, the URI must not be reported as unpayable.
-    const passing = failures.find(
-      ({ reason }) => reason === "DESTINATION_UNREACHABLE" || reason === "OVERLOADED",
-    );
-    throw passing ?? failures[0];
+    throw failures.find(mayPass) ?? failures[0];
   }
 
   private async resolveOne(instruction: Instruction, context: ResolveContext): Promise<ResolvedDestination> {
@@ -93,27 +104,21 @@ export class DestinationResolver {
         const { invoice } = instruction;
         requireNetwork("The invoice", invoice.chains, context);
         requireAnotherNode([invoice.payee.nodeId], context);
-        return this.unlessExpired("The invoice", invoice);
+        return this.unlessExpired("The invoice", invoice, { kind: "BOLT11", text: instruction.text });
       }
       case "offer": {
         const { offer } = instruction;
         requireNetwork("The offer", offer.chains, context);
         requireAnotherNode(offer.payeeIds, context);
-        return this.unlessExpired("The offer", offer);
+        return this.unlessExpired("The offer", offer, { kind: "BOLT12", text: instruction.text });
       }
-      case "lnurl": {
-        // The payer fetches an invoice of its own, so the sample's amount and expiry bind nothing.
-        const { sample, minimumMsat, maximumMsat } = await this.lnurl.terms(instruction.url);
-        requireNetwork("The LNURL server's invoice", sample.chains, context);
-        requireAnotherNode([sample.payee.nodeId], context);
-        return { destination: { payee: sample.payee, minimumMsat, maximumMsat, prefersWholeSats: true } };
-      }
+      case "lnurl":
+        return this.resolveLink(instruction, context);
       case "node": {
         const { nodeId } = instruction;
         requireAnotherNode([nodeId], context);
         if ((await context.takesKeysend(nodeId)) === false) {
-          throw new SendableError(
-            "UNSUPPORTED_DESTINATION",
+          throw unsupported(
             "This node does not announce that it takes keysend. Ask the recipient for an invoice.",
           );
         }
@@ -123,22 +128,40 @@ export class DestinationResolver {
           destination: {
             payee: { kind: "known", nodeId, routeHints: [], acceptsParts: false, finalCltvDelta },
           },
+          payTo: { kind: "NODE_ID", text: nodeId },
         };
       }
     }
   }
 
+  private async resolveLink(link: PayLink, context: ResolveContext): Promise<ResolvedDestination> {
+    const { url, sample, minimumMsat, maximumMsat } = await this.lnurl.terms(link, context);
+    const payTo: PayTo = { kind: "LNURL_PAY", text: url };
+    const bounds = { minimumMsat, maximumMsat, prefersWholeSats: true };
+    if (!sample) {
+      const fallbackReason =
+        `The LNURL server ${new URL(url).host} gives an invoice only for data about the payer (payerData), ` +
+        "so its node is unknown. For an answer from routes, fetch an invoice and ask about that.";
+      return { destination: bounds, payTo, fallbackReason };
+    }
+    // The payer fetches an invoice of its own, so the sample's amount and expiry bind nothing.
+    requireNetwork("The LNURL server's invoice", sample.chains, context);
+    requireAnotherNode([sample.payee.nodeId], context);
+    return { destination: { payee: sample.payee, ...bounds }, payTo };
+  }
+
   private unlessExpired(
     subject: string,
     { payee, amountMsat, expiresAt }: { payee: Destination["payee"]; amountMsat?: bigint; expiresAt?: Date },
-  ): ResolvedDestination {
+    payTo: PayTo,
+  ): ResolvedPayee {
     if (expiresAt && this.now() > expiresAt) {
       throw new SendableError(
         "DESTINATION_EXPIRED",
         `${subject} expired at ${expiresAt.toISOString()}. Ask the recipient for a new one.`,
       );
     }
-    return { destination: { payee, minimumMsat: amountMsat, maximumMsat: amountMsat }, expiresAt };
+    return { destination: { payee, minimumMsat: amountMsat, maximumMsat: amountMsat }, payTo, expiresAt };
   }
 }
 
@@ -160,7 +183,7 @@ function requireAnotherNode(payeeIds: readonly string[], { ownNodeId }: ResolveC
   );
 }
 
-function withAmount(resolved: ResolvedDestination, amountMsat: bigint): ResolvedDestination {
+function withAmount<T extends ResolvedDestination>(resolved: T, amountMsat: bigint): T {
   const { minimumMsat = amountMsat, maximumMsat = amountMsat } = resolved.destination;
   if (amountMsat < minimumMsat || amountMsat > maximumMsat) {
     throw rejected(

@@ -93,7 +93,8 @@ describe("text with an @", () => {
 
   it.each([
     ["alice@pay.example", "pay.example", "alice"],
-    [" LIGHTNING:Alice@PAY.example\n", "pay.example", "alice"],
+    [" LIGHTNING:alice@PAY.example\n", "pay.example", "alice"],
+    ["$alice@pay.example", "pay.example", "alice"],
     ["a.b-c_d+tips@pay.example:8443", "pay.example:8443", "a.b-c_d+tips"],
     ["alice@bücher.example", "xn--bcher-kva.example", "alice"],
     ["lnbc1@pay.example", "pay.example", "lnbc1"],
@@ -104,7 +105,17 @@ describe("text with an @", () => {
     expect(parse(text)).toEqual({ kind: "lnurl", url: `https://${host}/.well-known/lnurlp/${user}` });
   });
 
+  it("keeps a user's capitals for a second try", () => {
+    expect(parse("$Alice@PAY.example")).toEqual({
+      kind: "lnurl",
+      url: "https://pay.example/.well-known/lnurlp/alice",
+      urlAsTyped: "https://pay.example/.well-known/lnurlp/Alice",
+    });
+  });
+
   it.each([
+    "$$alice@pay.example",
+    "al$ice@pay.example",
     "pay alice@pay.example",
     "Hello\nalice@pay.example",
     "alice@pay.example\nThanks",

@@ -20,11 +20,12 @@ function resolve(text: string, { atSeconds = CREATED_AT, ...context } = {}) {
     allowPrivateHosts: false,
     now: () => new Date(atSeconds * 1000),
   });
-  return resolver.resolve(parseDestination(text), {
+  return resolver.resolveFor(parseDestination(text), {
     network: "bitcoin",
     ownNodeId: OWN,
     payer: ldkPayer,
-    nodeAcceptsParts: async () => false,
+    takesKeysend: async () => true,
+    aboutMsat: 100_000_000n,
     ...context,
   });
 }
@@ -108,17 +109,40 @@ it("makes a fixed amount both bounds", async () => {
   expect(await boundsOf(buildOffer({ 8: "05dc", 10: "" }))).toEqual([1500n, 1500n]);
 });
 
+describe("payTo", () => {
+  const [invoice, offer] = [buildInvoice(), buildOffer()];
+  const expired = buildInvoice({ createdAt: CREATED_AT - 3601 });
+
+  it.each([
+    ["BOLT11", invoice, `<LIGHTNING:${invoice.toUpperCase().replace("Q", "\n> Q")}>`],
+    ["BOLT12", offer, `${offer.slice(0, 9)}+\n ${offer.slice(9)}`.toUpperCase()],
+    ["NODE_ID", PAYEE, `${PAYEE.toUpperCase()}@node.example:9735`],
+    ["BOLT11", invoice, `bitcoin:?lno=${offer}&lightning=${invoice}`],
+    ["BOLT12", offer, `bitcoin:?amount=1&lightning=${expired}&lno=${offer}`],
+  ])("is the clean %s that was read (%#)", async (kind, text, pasted) => {
+    expect((await resolve(pasted)).payTo).toEqual({ kind, text });
+  });
+});
+
 describe("a node id", () => {
-  it.each([true, false])("takes parts only as its announcement says: %s", async (acceptsParts) => {
-    const nodeAcceptsParts = async (nodeId) => nodeId === PAYEE && acceptsParts;
-    expect((await resolve(PAYEE, { nodeAcceptsParts })).destination).toEqual({
-      payee: { kind: "known", nodeId: PAYEE, routeHints: [], acceptsParts, finalCltvDelta: 144 },
-    });
+  it.each([true, undefined])(
+    "is paid in one part where keysend is announced, or nothing is: %s",
+    async (takes) => {
+      expect((await resolve(PAYEE, { takesKeysend: async () => takes })).destination).toEqual({
+        payee: { kind: "known", nodeId: PAYEE, routeHints: [], acceptsParts: false, finalCltvDelta: 144 },
+      });
+    },
+  );
+
+  it("is unsupported where its announcement lacks keysend", async () => {
+    await expect(resolve(PAYEE, { takesKeysend: async (nodeId) => nodeId !== PAYEE })).rejects.toEqual(
+      failure("UNSUPPORTED_DESTINATION", /keysend.*invoice/),
+    );
   });
 
   it("stops waiting for the node on an abort", async () => {
     const caller = new AbortController();
-    const result = resolve(PAYEE, { signal: caller.signal, nodeAcceptsParts: () => new Promise(() => {}) });
+    const result = resolve(PAYEE, { signal: caller.signal, takesKeysend: () => new Promise(() => {}) });
     caller.abort("gone");
     await expect(result).rejects.toBe("gone");
   });

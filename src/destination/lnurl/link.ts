@@ -7,6 +7,13 @@ import { invalid, unsupported } from "../errors.js";
 import { parseUrl } from "../url.js";
 import { urlFault } from "./address-rules.js";
 
+/** Where a pay request is. A URL may hold a secret: never log it. */
+export interface PayLink {
+  readonly url: string;
+  /** Of an address with capitals in its user: where to ask if the server knows no such user at `url`. */
+  readonly urlAsTyped?: string;
+}
+
 const OTHER_KINDS = new Map([
   ["withdrawRequest", "an LNURL-withdraw link, which sends money to its reader"],
   ["login", "an LNURL-auth link, which logs in to a site"],
@@ -41,16 +48,19 @@ export function parseLnurlScheme(text: string): string {
   return checkedUrl(`https://${rest}`);
 }
 
-export function parseLightningAddress(text: string): string {
+export function parseLightningAddress(text: string): PayLink {
   // An address has no checksum. Closing up "pay alice@…" would name another recipient.
-  const [, user, domain] = /^([\w.+-]+)\s*@\s*([^\s@/\\?#%]+)$/.exec(text) ?? [];
+  // The `$` of a Universal Money Address is no part of its user.
+  const [, user, domain] = /^\$?([\w.+-]+)\s*@\s*([^\s@/\\?#%]+)$/.exec(text) ?? [];
   if (user === undefined || /^\.\.?$/.test(user) || !parseUrl(`https://${domain}`)) {
     throw invalid(
       "The Lightning address is malformed. Write it as user@domain, with no spaces, " +
         "and only letters, digits and - _ . + in the user.",
     );
   }
-  return checkedUrl(`https://${domain}/.well-known/lnurlp/${user.toLowerCase()}`);
+  const urlOf = (name: string): string => checkedUrl(`https://${domain}/.well-known/lnurlp/${name}`);
+  const url = urlOf(user.toLowerCase());
+  return /[A-Z]/.test(user) ? { url, urlAsTyped: urlOf(user) } : { url };
 }
 
 function checkedUrl(text: string): string {

@@ -1,5 +1,7 @@
 import { SendableError } from "../../core/errors.js";
+import { mayPass, tooManyLookups } from "../errors.js";
 import type { LnurlLimits } from "./limits.js";
+import { RecentMap } from "./recent.js";
 
 type Outcome<T> = { readonly value: T } | { readonly error: SendableError };
 
@@ -12,14 +14,14 @@ interface Entry<T> {
 
 /** Spares recipients' servers: remembers results and failures, and shares look-ups under way. */
 export class LookupCache<T> {
-  /** Least recently used first. */
-  private readonly remembered = new Map<string, Entry<T>>();
+  private readonly remembered: RecentMap<Entry<T>>;
   private readonly underWay = new Map<string, Promise<T>>();
   private readonly load: (key: string) => Promise<T>;
   private readonly limits: LnurlLimits;
   private readonly nowMs: () => number;
 
   constructor(load: (key: string) => Promise<T>, limits: LnurlLimits, nowMs: () => number) {
+    this.remembered = new RecentMap(limits.maxRemembered);
     this.load = load;
     this.limits = limits;
     this.nowMs = nowMs;
@@ -28,23 +30,21 @@ export class LookupCache<T> {
   async get(key: string): Promise<T> {
     const entry = this.remembered.get(key);
     if (!entry) return this.lookUp(key);
-    this.remembered.delete(key);
     const { outcome } = entry;
     const ageMs = this.nowMs() - entry.atMs;
     const lifeMs = "error" in outcome ? this.limits.pauseAfterFailureMs : this.limits.rememberMs;
     // A negative age means that the clock was set back, and the true age is unknown.
     if (ageMs < 0 || ageMs >= lifeMs) return this.lookUp(key);
-    this.remembered.set(key, entry);
     if ("error" in outcome) throw outcome.error;
     // Renewed ahead of time, so that a poller never waits.
     if (ageMs >= this.limits.refreshAfterMs && this.nowMs() >= (entry.renewAtMs ?? 0)) this.renew(key, entry);
     return outcome.value;
   }
 
-  /** A refusal replaces the result. A server that is merely out of reach leaves it its remaining life. */
+  /** A refusal replaces the result. A fault that may pass leaves it its remaining life. */
   private renew(key: string, entry: Entry<T>): void {
     this.lookUp(key).catch((error: unknown) => {
-      if (!(error instanceof SendableError && error.reason === "DESTINATION_UNREACHABLE")) return;
+      if (!mayPass(error)) return;
       this.remembered.set(key, { ...entry, renewAtMs: this.nowMs() + this.limits.pauseAfterFailureMs });
     });
   }
@@ -52,9 +52,7 @@ export class LookupCache<T> {
   private async lookUp(key: string): Promise<T> {
     const shared = this.underWay.get(key);
     if (shared) return shared;
-    if (this.underWay.size >= this.limits.maxConcurrentLookups) {
-      throw new SendableError("OVERLOADED", "Too many LNURL look-ups are under way. Try again shortly.");
-    }
+    if (this.underWay.size >= this.limits.maxConcurrentLookups) throw tooManyLookups();
     const lookup = this.loadAndRemember(key).finally(() => this.underWay.delete(key));
     this.underWay.set(key, lookup);
     return lookup;
@@ -67,20 +65,12 @@ export class LookupCache<T> {
       return value;
     } catch (error) {
       // Our own overload says nothing about the server.
-      if (error instanceof SendableError && error.reason !== "OVERLOADED") {
-        // A copy, because a quoted slice of a reply would keep the whole reply in memory.
-        this.remember(key, { error: new SendableError(error.reason, Buffer.from(error.message).toString()) });
-      }
+      if (error instanceof SendableError && error.reason !== "OVERLOADED") this.remember(key, { error });
       throw error;
     }
   }
 
   private remember(key: string, outcome: Outcome<T>): void {
-    this.remembered.delete(key);
     this.remembered.set(key, { outcome, atMs: this.nowMs() });
-    if (this.remembered.size > this.limits.maxRemembered) {
-      const [leastRecent] = this.remembered.keys();
-      this.remembered.delete(leastRecent);
-    }
   }
 }

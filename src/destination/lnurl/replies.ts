@@ -4,7 +4,7 @@ import { SendableError } from "../../core/errors.js";
 import { formatMsat, max, msatToSatCeil, msatToSatFloor, satToMsat } from "../../core/money.js";
 import { quote } from "../../core/text.js";
 import { type Invoice, parseInvoice } from "../bolt11.js";
-import { rejected, unreachable } from "../errors.js";
+import { notFound, rejected, unreachable } from "../errors.js";
 import { MAX_DESTINATION_LENGTH } from "../limits.js";
 import { withoutLightningPrefix } from "../pasted-text.js";
 import { parseUrl } from "../url.js";
@@ -16,10 +16,18 @@ export interface PayRequest {
   /** The server's bounds, drawn in to whole sats if one fits between them: many servers round. */
   readonly minimumMsat: bigint;
   readonly maximumMsat: bigint;
+  /** Whether the server gives an invoice only to a payer who tells it something of themselves (LUD-18). */
+  readonly needsPayerData: boolean;
 }
 
+/** Where servers put their reason. Only the first is in the specification. */
+const REASON_KEYS = ["reason", "message", "detail", "error"];
+/** No code stands for it, so the usual wordings have to. */
+const NO_SUCH_USER =
+  /(not|n't|unable to|failed to) (be )?(found|find|exist|known|registered)|no such|no (user|account)|(unknown|invalid) (user|account|name|recipient|(lightning )?address)|(user|account|address) (is )?unknown/i;
+
 export function readPayRequest(reply: HttpsReply): PayRequest {
-  const { tag, callback, minSendable, maxSendable, metadata } = readObject(reply, "tag");
+  const { tag, callback, minSendable, maxSendable, metadata, payerData } = readObject(reply, "tag");
   refuseOtherKinds(tag);
   if (tag !== "payRequest") throw broken(reply, "did not answer with a pay request");
   const callbackUrl = parseUrl(callback);
@@ -42,7 +50,22 @@ export function readPayRequest(reply: HttpsReply): PayRequest {
     maximumMsat: satToMsat(msatToSatFloor(most)),
   };
   const bounds = whole.minimumMsat <= whole.maximumMsat ? whole : { minimumMsat, maximumMsat: most };
-  return { callback: callbackUrl, ...bounds };
+  const needsPayerData = Object.values(asObject(payerData) ?? {}).some(
+    (item) => asObject(item)?.mandatory === true,
+  );
+  return { callback: callbackUrl, ...bounds, needsPayerData };
+}
+
+/** Whether the reply to a pay request says that there is no such user, and not merely "no". */
+export function knowsNoSuchUser({ status, body }: HttpsReply): boolean {
+  const object = asObject(parseJson(body));
+  if (object?.tag !== undefined || isOutOfService(status)) return false;
+  return status === 404 || NO_SUCH_USER.test(reasonIn(object) ?? "");
+}
+
+/** Whether the callback made an invoice, usable or not. */
+export function holdsInvoice({ body }: HttpsReply): boolean {
+  return Boolean(asObject(parseJson(body))?.pr);
 }
 
 /** The callback's own query stays byte for byte, since it may be signed. */
@@ -74,21 +97,49 @@ function broken(reply: HttpsReply, what: string): SendableError {
   return rejected(`The LNURL server ${reply.host} ${what}. Ask the recipient for another destination.`);
 }
 
-/** The body decides, not the status. The status only tells a gateway's passing trouble from a "no". */
-function readObject({ host, status, body }: HttpsReply, expectedKey: string): Record<string, unknown> {
-  const json = parseJson(body);
-  if (typeof json !== "object" || json === null || Array.isArray(json)) {
-    throw unreachable(host, `did not answer with a JSON object (HTTP ${status})`);
+/** The body decides, where it is an LNURL reply. Elsewhere the status tells passing trouble from a "no". */
+function readObject({ host, status, body }: HttpsReply, expectedKey: "tag" | "pr"): Record<string, unknown> {
+  const object = asObject(parseJson(body));
+  const reason = reasonIn(object);
+  const saidNo = (): SendableError =>
+    rejected(
+      `The LNURL server ${host} said no: ${reason ?? "no reason given"}. Check the destination with the recipient.`,
+    );
+  if (typeof object?.status === "string" && object.status.toUpperCase() === "ERROR") throw saidNo();
+  if (object?.[expectedKey]) return object;
+  // The words of a web framework's 404 are not passed on: they repeat the URL.
+  if (status === 404) {
+    throw notFound(
+      expectedKey === "pr"
+        ? `The LNURL server ${host} has nothing at its own callback (HTTP 404). Ask the recipient for an invoice.`
+        : `The server ${host} has no such Lightning address or LNURL (HTTP 404). Check the spelling. ` +
+            "If this is a BIP 353 name, ask the recipient for the offer behind it.",
+    );
   }
-  const object = json as Record<string, unknown>;
-  if (typeof object.status === "string" && object.status.toUpperCase() === "ERROR") {
-    const reason = typeof object.reason === "string" ? quote(object.reason) : "no reason given";
-    throw rejected(`The LNURL server ${host} said no: ${reason}. Check the destination with the recipient.`);
+  if (isOutOfService(status)) {
+    throw unreachable(host, `is out of service (HTTP ${status}${reason ? `: ${reason}` : ""})`);
   }
-  if (!(expectedKey in object) && (status >= 500 || status === 408 || status === 429)) {
-    throw unreachable(host, `is out of service (HTTP ${status})`);
-  }
+  if (!object) throw unreachable(host, `did not answer with a JSON object (HTTP ${status})`);
+  if (reason) throw saidNo();
   return object;
+}
+
+function isOutOfService(status: number): boolean {
+  return status >= 500 || status === 408 || status === 429;
+}
+
+/** The server's own words, quoted. */
+function reasonIn(object: Record<string, unknown> | undefined): string | undefined {
+  const reason = [object, asObject(object?.error)]
+    .flatMap((holder) => REASON_KEYS.flatMap((key) => holder?.[key]))
+    .find((value): value is string => typeof value === "string" && value !== "");
+  // A copy, because errors are remembered, and a slice of a reply would keep all of it in memory.
+  return reason && Buffer.from(quote(reason)).toString();
+}
+
+function asObject(json: unknown): Record<string, unknown> | undefined {
+  const isObject = typeof json === "object" && json !== null && !Array.isArray(json);
+  return isObject ? (json as Record<string, unknown>) : undefined;
 }
 
 function parseJson(text: string): unknown {

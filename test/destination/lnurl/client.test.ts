@@ -1,5 +1,7 @@
 import { Readable } from "node:stream";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
+import { ldkPayer } from "../../../src/core/payer/ldk/payer.js";
+import { mayPass } from "../../../src/destination/errors.js";
 import { LnurlClient } from "../../../src/destination/lnurl/client.js";
 import { DEFAULT_LNURL_LIMITS } from "../../../src/destination/lnurl/limits.js";
 import { parseDestination } from "../../../src/destination/parse.js";
@@ -29,15 +31,16 @@ let resolver: DestinationResolver;
 const useResolver = (options = {}) => {
   resolver = new DestinationResolver({
     ...server.resolverOptions,
-    limits: { timeoutMs: 50_000 },
+    timeoutMs: 50_000,
     ...options,
   });
 };
 const resolve = (text = server.address, signal = undefined) =>
-  resolver.resolve(parseDestination(text), {
+  resolver.resolveFor(parseDestination(text), {
     network: "bitcoin",
     ownNodeId: OWN,
-    nodeAcceptsParts: async () => false,
+    payer: ldkPayer,
+    aboutMsat: 100_000_000n,
     signal,
   });
 function answer(path: string, status: number, body: string) {
@@ -67,7 +70,9 @@ it("learns the payee and hints from one sample, whose amount and expiry bind not
     maximumMsat: 100_000_000_000n,
     prefersWholeSats: true,
   };
-  expect(results).toEqual(new Array(4).fill({ destination }));
+  expect(results).toEqual(
+    new Array(4).fill({ destination, payTo: { kind: "LNURL_PAY", text: server.origin + FIRST_PATH } }),
+  );
   expect(server.requests).toEqual([FIRST_PATH, "/callback?amount=1000"]);
 });
 
@@ -115,6 +120,43 @@ describe("the pay request", () => {
   ])("is refused with %j", async (payRequest, reason, message) => {
     server.behaviour.payRequest = payRequest;
     await expect(resolve()).rejects.toEqual(failure(reason, message));
+  });
+
+  it("gives its bounds alone, and no sample is asked for, where payer data is mandatory", async () => {
+    server.behaviour.payRequest = { payerData: { name: { mandatory: false }, email: { mandatory: true } } };
+    expect(await resolve()).toEqual({
+      destination: { minimumMsat: 1000n, maximumMsat: 100_000_000_000n, prefersWholeSats: true },
+      payTo: { kind: "LNURL_PAY", text: server.origin + FIRST_PATH },
+      fallbackReason: expect.stringContaining("payerData"),
+    });
+    expect(server.requests).toEqual([FIRST_PATH]);
+  });
+
+  it.each([{ name: { mandatory: false } }, { name: null }, "name"])(
+    "is sampled with the payerData %j",
+    async (payerData) => {
+      server.behaviour.payRequest = { payerData };
+      expect((await resolve()).destination.payee.nodeId).toBe(PAYEE);
+    },
+  );
+
+  it.each(["<h1>Not found</h1>", "", '{"message":"Cannot GET /hush"}'])(
+    "under HTTP 404 with %j suggests an offer, and may pass",
+    async (body) => {
+      answer(FIRST_PATH, 404, body);
+      for (const _time of ["asked", "remembered"]) {
+        const error = await resolve().catch((caught) => caught);
+        expect(error).toEqual(failure("DESTINATION_REJECTED", /BIP 353.*offer/));
+        expect(error.message).not.toContain("hush");
+        expect(mayPass(error)).toBe(true);
+      }
+      expect(server.requests).toHaveLength(1);
+    },
+  );
+
+  it("will not pass where the 404 holds an LNURL refusal", async () => {
+    answer(FIRST_PATH, 404, '{"status":"ERROR","reason":"No such user"}');
+    expect(await resolve().catch(mayPass)).toBe(false);
   });
 
   it("keeps the query that its callback already has", async () => {
@@ -194,7 +236,7 @@ describe.each([FIRST_PATH, CALLBACK_PATH])("at %s", (path) => {
     ["never answers", neverAnswer],
     ["never finishes", (response) => response.write("{")],
   ])("a server that %s is given up", async (_how, stall) => {
-    useResolver({ limits: { timeoutMs: 150 } });
+    useResolver({ timeoutMs: 150 });
     server.behaviour.intercept = (url, response) => url.pathname === path && stall(response);
     await expect(resolve()).rejects.toEqual(failure("DESTINATION_UNREACHABLE", "within 150 ms"));
   });
@@ -215,7 +257,7 @@ describe("hosts", () => {
       { ...server.resolverOptions, mayConnectTo, limits: DEFAULT_LNURL_LIMITS },
       Date.now,
     );
-    await expect(client.terms(server.origin + FIRST_PATH)).rejects.toEqual(
+    await expect(client.terms({ url: server.origin + FIRST_PATH }, { aboutMsat: 0n })).rejects.toEqual(
       failure("DESTINATION_HOST_REFUSED"),
     );
     expect(server.requests).toEqual([FIRST_PATH]);
