@@ -59,3 +59,8 @@ export function bestConnected({ channels }: BenchNetwork): string[] {
   }
   return [...counts].sort((a, b) => b[1] - a[1]).map(([nodeId]) => nodeId);
 }
+
+/** As a node has them whose gossip source does not look funding outputs up. */
+export function withoutCapacities(channels: readonly GraphChannel[]): GraphChannel[] {
+  return channels.map((channel) => ({ ...channel, capacityMsat: undefined }));
+}

@@ -12,3 +12,19 @@ export function seededRandom(seed: number): () => number {
 export function pick<T>(random: () => number, items: readonly T[]): T {
   return items[Math.floor(random() * items.length)];
 }
+
+/** A stream of its own for each list of keys, so that any one draw can be made without those before it. */
+export function randomFor(...keys: readonly (string | number)[]): () => number {
+  let hash = 0x811c9dc5;
+  for (const character of keys.join()) hash = Math.imul(hash ^ character.charCodeAt(0), 0x01000193);
+  return seededRandom(seededRandom(hash)() * 2 ** 32);
+}
+
+/** A whole number, both ends included. */
+export function between(random: () => number, low: number, high: number): number {
+  return low + Math.floor(random() * (high - low + 1));
+}
+
+export function logUniform(random: () => number, low: number, high: number): number {
+  return low * (high / low) ** random();
+}

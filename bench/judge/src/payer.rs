@@ -1,149 +1,153 @@
 //! Pays as LDK's channel manager does: parts that arrived stay, a channel that failed is avoided, the
 //! scorer learns from each failure, one fee cap covers all parts, and finding no route ends the payment.
 
-use crate::network::{Graph, Network, Silent};
-use crate::payment::{Payment, FIRST_HOP_SCID};
+use crate::channel::FIRST_HOP_SCID;
+use crate::forwarding::Forwarders;
+use crate::network::Network;
+use crate::outcome::{Failure, Outcome, Part};
+use crate::scene::{Order, Scene};
+use crate::scores::{learn_failure, now, Scorer};
 use crate::search::Search;
-use lightning::bitcoin::secp256k1::PublicKey;
 use lightning::routing::router::{
-    InFlightHtlcs, Path, RouteHop, RouteParameters, ScorerAccountingForInFlightHtlcs,
+    InFlightHtlcs, Path, Route, RouteParameters, ScorerAccountingForInFlightHtlcs,
 };
-use lightning::routing::scoring::{ProbabilisticScorer, ScoreUpdate};
-use lightning::types::features::{ChannelFeatures, NodeFeatures};
-use serde::Serialize;
-use std::collections::HashMap;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-const MAX_TRIES: u32 = 10;
+/// Round trips over the network. It stands for the ten seconds that ldk-server retries for.
+const MAX_ROUNDS: u32 = 10;
 
-type Scorer<'a> = ProbabilisticScorer<&'a Graph, &'static Silent>;
-
-#[derive(Serialize, Default)]
-#[serde(rename_all = "camelCase")]
-pub struct Outcome {
-    paid: bool,
-    /// What left the wallet, fees included. 0 unless paid.
-    spent_msat: u64,
-    tries: u32,
-    /// The fee of the router's first route, if it found one.
-    first_fee_msat: Option<u64>,
-    first_search_micros: u128,
+struct Payer<'a> {
+    network: &'a Network,
+    scene: &'a Scene,
+    order: &'a Order,
+    scorer: Scorer<'a>,
+    /// The whole payment, and the remote channels that have failed.
+    whole: RouteParameters,
+    /// The parts that are out, each with its try and its place there.
+    out: Vec<(Path, usize, usize)>,
+    outcome: Outcome,
 }
 
-/// What the parts that arrived hold on each channel, by its id and the node that it leads to.
-type Held = HashMap<(u64, PublicKey), u64>;
+pub fn pay<'a>(
+    network: &'a Network,
+    scene: &'a Scene,
+    order: &'a Order,
+    scorer: Scorer<'a>,
+) -> Result<Outcome, &'static str> {
+    let whole = order.parameters(&scene.payee)?;
+    let mut payer =
+        Payer { network, scene, order, scorer, whole, out: Vec::new(), outcome: Outcome::default() };
+    payer.outcome.ending = payer.run().err();
+    payer.outcome.paid = payer.outcome.ending.is_none();
+    Ok(payer.outcome)
+}
 
-pub fn pay(network: &Network, payment: &Payment) -> Result<Outcome, &'static str> {
-    let graph = if payment.knows_capacities { &network.with_capacities } else { &network.without_capacities };
-    let mut scorer = ProbabilisticScorer::new(Default::default(), graph, &Silent);
-    learn_history(&mut scorer, network, payment);
-    let mut rest = RouteParameters {
-        payment_params: payment.parameters()?,
-        final_value_msat: payment.amount_msat,
-        max_total_routing_fee_msat: Some(payment.route_parameters.max_total_routing_fee_msat),
-    };
-    let mut in_flight = InFlightHtlcs::new();
-    let mut held = Held::new();
-    let mut spent_msat = vec![0; payment.first_hops.len()];
-    let mut outcome = Outcome::default();
+impl Payer<'_> {
+    fn run(&mut self) -> Result<(), String> {
+        let mut forwarders = Forwarders::new(self.network, self.scene);
+        for _ in 0..MAX_ROUNDS {
+            let arrived = self.out.len();
+            let sending = self.send_rest();
+            for (path, tried, place) in self.out.split_off(arrived) {
+                let part = &mut self.outcome.tries[tried][place];
+                part.failure = forwarders.forward(part).err();
+                match &part.failure {
+                    None => self.out.push((path, tried, place)),
+                    Some(failure) => {
+                        let scid = part.hops[failure.hop].short_channel_id;
+                        self.whole.payment_params.previously_failed_channels.push(scid);
+                        learn_failure(&mut self.scorer, part, now(self.scene.earlier.len()));
+                    }
+                }
+            }
+            sending?;
+            if self.rest().final_value_msat == 0 {
+                return Ok(());
+            }
+        }
+        Err(format!("not paid in {MAX_ROUNDS} rounds"))
+    }
 
-    while rest.final_value_msat > 0 && outcome.tries < MAX_TRIES {
-        let first_hops: Vec<_> = (payment.first_hops.iter().enumerate())
-            .map(|(index, hop)| hop.details(FIRST_HOP_SCID + index as u64, spent_msat[index]))
+    /// Puts what is still to pay on our channels. After one of them refuses a part, the channel manager
+    /// routes again at once without that channel, but with the limits that it read before the first part.
+    fn send_rest(&mut self) -> Result<(), String> {
+        let scene = self.scene;
+        let first_hops: Vec<_> = (scene.wallet.iter().zip(FIRST_HOP_SCID..))
+            .map(|(channel, scid)| channel.details(scid, &self.pending_msat(scid)))
             .collect();
         let first_hops: Vec<_> = first_hops.iter().collect();
-        let search = Search { payer: &payment.payer.0, parameters: &rest, graph, first_hops: &first_hops };
-        let scores = ScorerAccountingForInFlightHtlcs::new(&scorer, &in_flight);
-        let started = Instant::now();
-        let route = if payment.untouched { search.untouched(&scores) } else { search.hastened(&scores) };
-        if outcome.tries == 0 {
-            outcome.first_search_micros = started.elapsed().as_micros();
-            outcome.first_fee_msat = route.as_ref().map(|route| route.get_total_fees());
-        }
-        let Some(route) = route else { break };
-        outcome.tries += 1;
-
-        for path in &route.paths {
-            let first_hop = (path.hops[0].short_channel_id - FIRST_HOP_SCID) as usize;
-            let sent_msat = path.final_value_msat() + path.fee_msat();
-            // The router may pass a limit by rounding; the channel then refuses the part.
-            let fits = spent_msat[first_hop] + sent_msat <= payment.first_hops[first_hop].limit_msat;
-            let result = if fits {
-                forward(network, payment, path, &mut held)
-            } else {
-                Err(path.hops[0].short_channel_id)
-            };
-            match result {
-                Ok(()) => {
-                    spent_msat[first_hop] += sent_msat;
-                    in_flight.process_path(path, payment.payer.0);
-                    rest.final_value_msat = rest.final_value_msat.saturating_sub(path.final_value_msat());
-                    rest.max_total_routing_fee_msat =
-                        rest.max_total_routing_fee_msat.map(|cap| cap.saturating_sub(path.fee_msat()));
-                }
-                Err(scid) => {
-                    rest.payment_params.previously_failed_channels.push(scid);
-                    scorer.payment_path_failed(path, scid, Duration::ZERO);
+        let (payer, graph) = (&scene.own_node_id.public_key(), self.network.graph(scene.knows_capacities));
+        let mut refused = Vec::new();
+        loop {
+            let mut rest = self.rest();
+            if rest.final_value_msat == 0 {
+                return Ok(());
+            }
+            rest.payment_params.previously_failed_channels.extend(&refused);
+            let route =
+                self.find_route(&Search { payer, parameters: &rest, graph, first_hops: &first_hops })?;
+            let tried = self.outcome.tries.len();
+            self.outcome.tries.push(route.paths.iter().map(Part::along).collect());
+            if route.paths.len() > 1 && !scene.payee.accepts_parts {
+                return Err("the router split a payment that cannot arrive in parts".into());
+            }
+            for (place, path) in route.paths.into_iter().enumerate() {
+                let scid = path.hops[0].short_channel_id;
+                let channel = &scene.wallet[(scid - FIRST_HOP_SCID) as usize];
+                match channel.refusal(&self.pending_msat(scid), path.final_value_msat() + path.fee_msat()) {
+                    None => self.out.push((path, tried, place)),
+                    Some(reason) => {
+                        refused.push(scid);
+                        self.outcome.tries[tried][place].failure = Some(Failure { hop: 0, reason });
+                    }
                 }
             }
         }
     }
-    outcome.paid = rest.final_value_msat == 0;
-    outcome.spent_msat = if outcome.paid { spent_msat.iter().sum() } else { 0 };
-    Ok(outcome)
-}
 
-/// Sends one part, or names the first channel that cannot carry it. A hinted channel always can.
-fn forward(network: &Network, payment: &Payment, path: &Path, held: &mut Held) -> Result<(), u64> {
-    let mut amount_msat = path.final_value_msat() + path.fee_msat();
-    let mut holds = Vec::new();
-    for hop in &path.hops {
-        let key = (hop.short_channel_id, hop.pubkey);
-        let total_msat = held.get(&key).unwrap_or(&0) + amount_msat;
-        if liquidity_msat(network, payment, key).is_some_and(|liquidity_msat| total_msat > liquidity_msat) {
-            return Err(hop.short_channel_id);
+    fn find_route(&mut self, search: &Search) -> Result<Route, String> {
+        let mut in_flight = InFlightHtlcs::new();
+        for (path, ..) in &self.out {
+            in_flight.process_path(path, *search.payer);
         }
-        holds.push((key, total_msat));
-        amount_msat -= hop.fee_msat;
+        let scores = ScorerAccountingForInFlightHtlcs::new(&self.scorer, &in_flight);
+        let started = Instant::now();
+        let route = if self.order.untouched { search.untouched(&scores) } else { search.hastened(&scores) };
+        if self.outcome.tries.is_empty() {
+            self.outcome.first_search_micros = started.elapsed().as_micros() as u64;
+        }
+        let amount_msat = search.parameters.final_value_msat;
+        route
+            .and_then(|route| vetted(route, search.parameters))
+            .map_err(|why| format!("{why}, for {amount_msat} msat"))
     }
-    held.extend(holds);
-    Ok(())
-}
 
-/// What a public channel can carry towards a node, all parts together.
-fn liquidity_msat(network: &Network, payment: &Payment, (scid, to): (u64, PublicKey)) -> Option<u64> {
-    let channel = network.channels.get(&scid)?;
-    let from_node_one = channel.node_two.0 == to;
-    let policy = if from_node_one { &channel.one_to_two } else { &channel.two_to_one };
-    let balance_msat = payment.balances.sendable_msat(scid, channel.capacity_msat, from_node_one);
-    Some(balance_msat.min(policy.as_ref()?.htlc_maximum_msat))
-}
-
-/// Gives the scorer a past, which changes the router's choices in ways that the estimator cannot see.
-fn learn_history(scorer: &mut Scorer, network: &Network, payment: &Payment) {
-    if payment.history_share == 0.0 {
-        return;
+    fn rest(&self) -> RouteParameters {
+        let mut rest = self.whole.clone();
+        for (path, ..) in &self.out {
+            rest.final_value_msat = rest.final_value_msat.saturating_sub(path.final_value_msat());
+            rest.max_total_routing_fee_msat =
+                rest.max_total_routing_fee_msat.map(|cap| cap.saturating_sub(path.fee_msat()));
+        }
+        rest
     }
-    for (&scid, channel) in &network.channels {
-        if payment.balances.draw(scid, 2) >= payment.history_share {
-            continue;
-        }
-        let to = if payment.balances.draw(scid, 3) < 0.5 { channel.node_one.0 } else { channel.node_two.0 };
-        let Some(liquidity_msat) = liquidity_msat(network, payment, (scid, to)) else { continue };
-        let hop = RouteHop {
-            pubkey: to,
-            node_features: NodeFeatures::empty(),
-            short_channel_id: scid,
-            channel_features: ChannelFeatures::empty(),
-            fee_msat: payment.amount_msat,
-            cltv_expiry_delta: 0,
-            maybe_announced_channel: true,
-        };
-        let path = Path { hops: vec![hop], blinded_tail: None };
-        if payment.amount_msat <= liquidity_msat {
-            scorer.probe_successful(&path, Duration::ZERO);
-        } else {
-            scorer.probe_failed(&path, scid, Duration::ZERO);
-        }
+
+    fn pending_msat(&self, scid: u64) -> Vec<u64> {
+        let paths =
+            self.out.iter().map(|(path, ..)| path).filter(|path| path.hops[0].short_channel_id == scid);
+        paths.map(|path| path.final_value_msat() + path.fee_msat()).collect()
+    }
+}
+
+/// ldk-server's router is later than the crate's, and rejects a route of its own that these checks fail.
+fn vetted(route: Route, parameters: &RouteParameters) -> Result<Route, &'static str> {
+    let smallest_msat = route.paths.iter().map(Path::final_value_msat).min().unwrap_or(0);
+    let max_cltv_delta = parameters.payment_params.max_total_cltv_expiry_delta;
+    if route.paths.iter().any(|path| Part::along(path).cltv_delta > max_cltv_delta) {
+        Err("The route passes the timelock limit")
+    } else if route.get_total_amount() - smallest_msat >= parameters.final_value_msat {
+        Err("The route has a needless part")
+    } else {
+        Ok(route)
     }
 }

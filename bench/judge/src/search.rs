@@ -22,18 +22,18 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
-    pub fn untouched<S: ScoreLookUp<ScoreParams: Default>>(&self, scorer: &S) -> Option<Route> {
+    pub fn untouched<S: ScoreLookUp<ScoreParams: Default>>(&self, scorer: &S) -> Result<Route, &'static str> {
         let (first_hops, defaults) = (Some(self.first_hops), Default::default());
         find_route(self.payer, self.parameters, self.graph, first_hops, &Silent, scorer, &defaults, &[0; 32])
-            .ok()
     }
 
-    pub fn hastened<S: ScoreLookUp<ScoreParams: Default>>(&self, scorer: &S) -> Option<Route> {
+    pub fn hastened<S: ScoreLookUp<ScoreParams: Default>>(&self, scorer: &S) -> Result<Route, &'static str> {
         let Payee::Clear { node_id: payee, .. } = self.parameters.payment_params.payee else {
             return self.untouched(scorer);
         };
         let amount_msat = self.parameters.final_value_msat;
-        let smallest_part_msat = amount_msat / u64::from(self.parameters.payment_params.max_path_count);
+        let smallest_part_msat =
+            amount_msat / u64::from(self.parameters.payment_params.max_path_count.max(1));
         let limit_msat: u64 = self.first_hops.iter().map(|hop| hop.next_outbound_htlc_limit_msat).sum();
         let has_room_for_spare = limit_msat >= amount_msat + smallest_part_msat;
         if has_room_for_spare || self.first_hops.iter().any(|hop| hop.counterparty.node_id == payee) {
@@ -46,7 +46,7 @@ impl Search<'_> {
             last_part_msat: Cell::new(0),
         };
         let route = self.untouched(&closing);
-        if route.is_none() && closing.uncovered_msat.get() == 0 {
+        if route.is_err() && closing.uncovered_msat.get() == 0 {
             return self.untouched(scorer);
         }
         route
