@@ -31,8 +31,8 @@ services:
       core: 0
     mem_limit: 512m
     pids_limit: 128
-    # Calls in flight get 20 s; Docker's default would kill them after 10.
-    stop_grace_period: 25s
+    # Calls in flight get destinations.timeout_ms and 15 s more; Docker's default would kill them after 10.
+    stop_grace_period: 50s
     logging:
       driver: local
 

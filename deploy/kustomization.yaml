@@ -13,7 +13,7 @@ images:
   # Where you pushed the image.
   - { name: sendable, newName: registry.example.com/sendable, newTag: 0.1.0 }
 
-# Files are read once, at the start. Generated names hold a hash, so a change rolls the pods.
+# Generated names hold a hash, so a change rolls the pods.
 configMapGenerator:
   - name: sendable
     files: [sendable.toml]

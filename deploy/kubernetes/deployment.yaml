@@ -6,8 +6,6 @@ metadata:
 spec:
   # Replicas share nothing. Each one reads the node's whole graph, so add them sparingly.
   replicas: 2
-  # A new replica is ready before its graph has loaded. Wait for that before replacing the next.
-  minReadySeconds: 30
   strategy:
     rollingUpdate: { maxUnavailable: 0, maxSurge: 1 }
   selector:
@@ -21,8 +19,8 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
-      # 5 s of preStop, then up to 20 s for the calls in flight.
-      terminationGracePeriodSeconds: 30
+      # The preStop, then destinations.timeout_ms and 15 s more for the calls in flight.
+      terminationGracePeriodSeconds: 55
       securityContext:
         runAsNonRoot: true
         runAsUser: 1000
@@ -54,10 +52,14 @@ spec:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 10
             timeoutSeconds: 5
+          # A new replica gets no call, and no old one is stopped, until its graph has loaded.
           readinessProbe:
-            httpGet: { path: /readyz, port: http }
+            httpGet: { path: /readyz/routes, port: http }
             periodSeconds: 2
             timeoutSeconds: 2
+            # All replicas fail this together when the node is down. Through a restart of the node they stay
+            # listed, so that callers hear NODE_UNAVAILABLE and cache no DNS failure.
+            failureThreshold: 30
           lifecycle:
             # Serves on while the Service stops sending connections here. Needs Kubernetes 1.30.
             preStop:

@@ -19,9 +19,9 @@ spec:
       ports: [{ port: http }]
   egress:
     - ports: [{ port: 53, protocol: UDP }, { port: 53, protocol: TCP }]
-    # ldk-server. Add a `to` that names it.
+    # The node: 3536 for ldk-server, 10009 for LND. Add a `to` that names it.
     - ports: [{ port: 3536 }]
-    # LNURL servers. Drop this rule if you pay no Lightning address or LNURL.
+    # LNURL servers, and a URL in node.pathfinding_scores. Drop this rule if you use neither.
     - to:
         - ipBlock:
             cidr: 0.0.0.0/0

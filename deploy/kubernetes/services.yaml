@@ -8,16 +8,13 @@ spec:
   ports:
     - { name: grpc, port: 50051, targetPort: grpc }
 ---
-# Resolves to every replica, for callers that spread their calls themselves with round_robin.
+# Resolves to every ready replica, for callers that spread their calls themselves with round_robin.
 apiVersion: v1
 kind: Service
 metadata:
   name: sendable-replicas
 spec:
   clusterIP: None
-  # All replicas turn unready together when the node is down. Were the name to vanish then, callers
-  # would get a DNS failure in place of NODE_UNAVAILABLE, and keep it after the node is back.
-  publishNotReadyAddresses: true
   selector: { app.kubernetes.io/name: sendable }
   ports:
     - { name: grpc, port: 50051, targetPort: grpc }

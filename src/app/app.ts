@@ -1,4 +1,6 @@
 import { type Address, formatAddress } from "../config/address.js";
+import type { Values } from "../config/schema.js";
+import type { Settings } from "../config/settings.js";
 import { messageOf } from "../core/errors.js";
 import { BalanceService } from "../gen/sendable/v1/balance_pb.js";
 import { balanceHandlers } from "../server/balance-handlers.js";
@@ -10,13 +12,15 @@ import { pageFileRoutes } from "../server/http/page-files.js";
 import { probes } from "../server/http/probes.js";
 import { rpcRoutes } from "../server/http/rpc-routes.js";
 import { listenHttp } from "../server/http/server.js";
+import { RoutesReadiness } from "../server/routes-readiness.js";
 import { Tokens } from "../server/tokens.js";
 import { within } from "../service/waiting.js";
 import { Metrics } from "../telemetry/metrics.js";
+import { reload } from "./reload.js";
 import { createUseCases, type UseCaseOptions, type UseCases } from "./use-cases.js";
 
-/** Longer than an LNURL look-up or a search may take, and within Kubernetes' default 30 s. */
-const SHUTDOWN_GRACE_MS = 20_000;
+/** What a call may need after its LNURL look-up: a search, and the reads of the node round it. */
+const AFTER_LOOKUP_MS = 15_000;
 /** For the last answers to leave. A connection that is still open after it has no call on it. */
 const LAST_WRITES_MS = 1000;
 /** A healthy node answers well within this, so the service is ready from its first request. */
@@ -31,8 +35,15 @@ export interface App {
   readonly grpcAddress: Address;
   readonly httpAddress?: Address;
   readonly useCases: UseCases;
+  /** Takes the tokens and certificates that these values name, and the node's credentials. It never throws. */
+  reload(values: Values): void;
   /** Finishes the calls in flight, ends the streams and frees everything. */
   close(): Promise<void>;
+}
+
+/** How long the calls in flight get to finish. */
+export function shutdownGraceMs({ destinationTimeoutMs }: Settings): number {
+  return destinationTimeoutMs + AFTER_LOOKUP_MS;
 }
 
 /** Starts the service. It comes up whether or not the node is there. */
@@ -42,7 +53,7 @@ export async function startApp(options: AppOptions): Promise<App> {
   const isSandbox = sandboxEndpoints !== undefined;
   const metrics = new Metrics();
   const useCases = createUseCases(options, metrics);
-  const { service, watch, readiness } = useCases;
+  const { service, watch, readiness, node } = useCases;
   const api: Api = {
     endpoints: [
       ...endpointsOf(BalanceService, balanceHandlers(service, watch, isSandbox)),
@@ -50,46 +61,53 @@ export async function startApp(options: AppOptions): Promise<App> {
     ],
     tokens: new Tokens(settings.tokens),
     calls: new Calls(limits, logger, metrics),
+    readiness,
+    routesReadiness: new RoutesReadiness(readiness, node.graph),
   };
 
-  const listeners: Listening[] = [];
+  const listeners = new Map<"grpc" | "http", Listening>();
   async function close(): Promise<void> {
     readiness.stop();
-    const closed = Promise.all(listeners.map((listener) => listener.close()));
-    await within(api.calls.drain(), SHUTDOWN_GRACE_MS);
+    const closed = Promise.all([...listeners.values()].map((listener) => listener.close()));
+    await within(api.calls.drain(), shutdownGraceMs(settings));
     await within(closed, LAST_WRITES_MS);
-    for (const listener of listeners) listener.destroy();
+    for (const listener of listeners.values()) listener.destroy();
     await useCases.close();
   }
-  async function open(name: string, address: Address, listening: Promise<Listening>): Promise<Address> {
+  async function open(
+    section: "grpc" | "http",
+    address: Address,
+    listening: Promise<Listening>,
+  ): Promise<Address> {
     const listener = await listening.catch((error: unknown) => {
       throw new Error(
-        `cannot listen on ${formatAddress(address)}: ${whyNotListening(error)}; change ${name}`,
+        `cannot listen on ${formatAddress(address)}: ${whyNotListening(error)}; change ${section}.listen`,
       );
     });
-    listeners.push(listener);
+    listeners.set(section, listener);
     return { host: address.host, port: listener.port };
   }
+  const running = {
+    useCases,
+    close,
+    reload: (values: Values): void => reload({ settings, api, listeners, node, logger }, values),
+  };
 
   try {
     await within(useCases.start(), FIRST_PROBE_WAIT_MS);
-    const grpcAddress = await open(
-      "grpc.listen",
-      grpc.address,
-      listenGrpc({ listener: grpc, api, readiness, logger }),
-    );
-    if (http === undefined) return { grpcAddress, useCases, close };
+    const grpcAddress = await open("grpc", grpc.address, listenGrpc({ listener: grpc, api, logger }));
+    if (http === undefined) return { ...running, grpcAddress };
     const routes = [
       getBalanceRoute(service, isSandbox),
       ...pageFileRoutes(),
       ...api.endpoints.flatMap(rpcRoutes),
     ];
     const httpAddress = await open(
-      "http.listen",
+      "http",
       http.address,
-      listenHttp({ listener: http, api, routes, probes: probes(readiness, metrics), logger }),
+      listenHttp({ listener: http, api, routes, probes: probes(api, metrics), logger }),
     );
-    return { grpcAddress, httpAddress, useCases, close };
+    return { ...running, grpcAddress, httpAddress };
   } catch (error) {
     await close();
     throw error;

@@ -42,6 +42,7 @@ export function createUseCases(
   const node = openNode({ settings, logger, metrics });
   const resolver = new DestinationResolver({
     allowPrivateHosts: settings.allowPrivateHosts,
+    timeoutMs: settings.destinationTimeoutMs,
     ...resolverOptions,
   });
   const pool = new SearchPool({

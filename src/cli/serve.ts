@@ -9,6 +9,7 @@ import type { Values } from "../config/schema.js";
 import { resolveSettings, type Settings } from "../config/settings.js";
 import { createLogger } from "../telemetry/logger.js";
 import { parseArguments, valuesFor } from "./arguments.js";
+import { reloadOnHangup } from "./hangup.js";
 import { sandboxBanner } from "./sandbox-banner.js";
 
 export async function run(args: string[]): Promise<void> {
@@ -25,7 +26,14 @@ export async function run(args: string[]): Promise<void> {
   // The handlers stay on: npm and a terminal each pass Ctrl-C along, so it arrives twice.
   const stopSignal = new Promise<string>((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
 
-  const app = await start(flags.sandbox, values, settings, logger);
+  const starting = start(flags.sandbox, values, settings, logger);
+  const terminalClosed = reloadOnHangup({
+    starting,
+    values,
+    readValues: () => valuesFor(flags.config),
+    logger,
+  });
+  const app = await starting;
   try {
     const { grpcAddress, httpAddress } = app;
     logger.info(
@@ -33,11 +41,12 @@ export async function run(args: string[]): Promise<void> {
         grpc: formatAddress(grpcAddress),
         http: httpAddress && formatAddress(httpAddress),
         sandbox: flags.sandbox,
+        pid: process.pid,
       },
       "listening",
     );
     if (flags.sandbox) console.log(await sandboxBanner(app, settings));
-    logger.info({ signal: await stopSignal }, "shutting down");
+    logger.info({ signal: await Promise.race([stopSignal, terminalClosed]) }, "shutting down");
   } finally {
     await app.close();
   }

@@ -1,8 +1,10 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
+import { createSecureContext, type SecureContextOptions } from "node:tls";
 import { quote } from "../core/text.js";
 import { SettingsError } from "./errors.js";
 import { readBytes, readText } from "./files.js";
 import { token } from "./formats.js";
+import { isFence } from "./pasted.js";
 import type { Values } from "./schema.js";
 
 export interface ServerTls {
@@ -12,12 +14,32 @@ export interface ServerTls {
   readonly clientCaPem?: string;
 }
 
+export function contextOf({ certPem, keyPem, clientCaPem }: ServerTls): SecureContextOptions {
+  return { cert: certPem, key: keyPem, ca: clientCaPem };
+}
+
+/** Every certificate in a PEM file. Throws if one is damaged. */
+export function certificatesIn(pem: string): X509Certificate[] {
+  return pem
+    .split(/^(?=-----BEGIN )/m)
+    .filter((block) => /^-----BEGIN [A-Z0-9 ]*CERTIFICATE-/.test(block))
+    .map((block) => new X509Certificate(block));
+}
+
 export function readCertificate(name: string, path: string): string {
   const pem = readText(name, path);
   try {
     new X509Certificate(pem);
   } catch {
     throw new SettingsError(`${name}: ${quote(path)} holds no PEM certificate`);
+  }
+  try {
+    certificatesIn(pem);
+  } catch {
+    // OpenSSL would take the certificates before it, and drop the rest without a word.
+    throw new SettingsError(
+      `${name}: a certificate in ${quote(path)} is damaged or cut short; copy it again`,
+    );
   }
   return pem;
 }
@@ -44,11 +66,20 @@ export function readServerTls(section: "grpc" | "http", values: Values): ServerT
     throw new SettingsError(`TLS needs both ${section}.tls_cert_file and ${section}.tls_key_file`);
   }
   const certPem = readCertificate(`${section}.tls_cert_file`, certFile);
-  return {
+  const tls = {
     certPem,
     keyPem: readKeyFor(certPem, `${section}.tls_key_file`, keyFile),
     clientCaPem: caFile === "" ? undefined : readCertificate(`${section}.client_ca_file`, caFile),
   };
+  try {
+    createSecureContext(contextOf(tls));
+  } catch (error) {
+    const { reason = "unknown cause" } = error as { reason?: string };
+    throw new SettingsError(
+      `${section}.tls_cert_file: TLS refuses ${quote(certFile)} (${reason}); issue a new one`,
+    );
+  }
+  return tls;
 }
 
 export function readApiKeyHex({ api_key: keyHex, api_key_file: keyFile }: Values["node"]): string {
@@ -67,12 +98,12 @@ export function readTokens({ tokens, tokens_file: file }: Values["auth"]): strin
   return readTokensFile("auth.tokens_file", file);
 }
 
-/** One token a line. Blank lines and lines that begin with `#` are skipped. */
+/** One token a line. Blank lines and lines that begin with `#` are skipped, as is a Markdown fence, which anyone could guess. */
 export function readTokensFile(name: string, path: string): string[] {
   const tokens: string[] = [];
   for (const [index, raw] of readText(name, path).split("\n").entries()) {
     const line = raw.trim();
-    if (line === "" || line.startsWith("#")) continue;
+    if (line === "" || line.startsWith("#") || isFence(line)) continue;
     if (!token.accepts(line))
       throw new SettingsError(`${name}: line ${index + 1} must be one token, ${token.expected}`);
     tokens.push(line);

@@ -10,6 +10,8 @@ export interface Format<T> {
   /** Reads an environment variable. Text that is not of this kind is left for `accepts` to refuse. */
   fromText(text: string): unknown;
   accepts(value: unknown): value is T;
+  /** Whether the value names a file. In the settings file, a relative one is relative to that. */
+  isPath?(value: string): boolean;
 }
 
 export function integer(least: number, most: number): Format<number> {
@@ -52,7 +54,22 @@ export function oneOf(...choices: string[]): Format<string> {
   return text(`one of ${choices.join(", ")}`, (value) => choices.includes(value));
 }
 
-export const path: Format<string> = optionalText("the path of a file");
+export const path: Format<string> = {
+  ...optionalText("the path of a file"),
+  isPath: (value) => value !== "",
+};
+
+export const pathOrUrl: Format<string> = {
+  ...optionalText("the path of a file, or an https:// URL", (value) =>
+    isUrl(value) ? /^https:/i.test(value) && URL.canParse(value) : true,
+  ),
+  isPath: (value) => value !== "" && !isUrl(value),
+};
+
+/** A single letter before the colon is a Windows drive. */
+function isUrl(value: string): boolean {
+  return /^[a-z]{2,}:\/\//i.test(value);
+}
 
 export const nodeId: Format<string> = text("a node id: 66 hex digits that begin with 02 or 03", (value) =>
   /^0[23][0-9a-f]{64}$/i.test(value),

@@ -21,7 +21,7 @@ function secret<T>(kind: format.Format<T>, defaultValue: T): Setting<T> {
 const file = setting(format.path, "");
 const ALL_BITCOIN_SAT = 2_100_000_000_000_000;
 
-/** Every setting. docs/operations.md gives their meanings. */
+/** Every setting. docs/settings.md gives their meanings. */
 export const SCHEMA = {
   node: {
     kind: setting(format.oneOf("ldk-server", "lnd"), "ldk-server"),
@@ -41,13 +41,7 @@ export const SCHEMA = {
       "",
     ),
     // A URL may hold a credential.
-    pathfinding_scores: secret(
-      format.optionalText(
-        "the path of a file, or an https:// URL",
-        (value) => !/^(?!https:)[a-z]{2,}:\/\//i.test(value),
-      ),
-      "",
-    ),
+    pathfinding_scores: secret(format.pathOrUrl, ""),
     timeout_ms: setting(format.integer(1, 600_000), 2000),
     lsp_node_ids: setting(format.listOf(format.nodeId), []),
   },
@@ -122,3 +116,7 @@ export const SETTINGS: readonly SettingEntry[] = Object.entries(SCHEMA).flatMap(
     envName: `SENDABLE_${section}_${key}`.toUpperCase(),
   })),
 );
+
+export function valueIn({ section, key }: SettingEntry, values: Values): unknown {
+  return (values as Record<string, Record<string, unknown>>)[section][key];
+}

@@ -1,15 +1,13 @@
 import { dirname, resolve } from "node:path";
 import convict from "convict";
-import { parse, TomlError } from "smol-toml";
 import { messageOf } from "../core/errors.js";
 import { quote } from "../core/text.js";
 import { SettingsError } from "./errors.js";
-import { namesSecret, readText } from "./files.js";
-import { path as pathFormat } from "./formats.js";
+import { namesSecret } from "./files.js";
 import { SCHEMA, SETTINGS, type SettingEntry, type Values } from "./schema.js";
+import { codePointName, readToml, type Table } from "./toml.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
-type Table = Record<string, unknown>;
 
 /** Read by the commands, not by the service. */
 const COMMAND_VARIABLES = ["SENDABLE_CONFIG", "SENDABLE_ADDRESS", "SENDABLE_TOKEN"];
@@ -75,23 +73,6 @@ function dropOverriddenTwins(table: Table, overrides: Environment): void {
   }
 }
 
-function readToml(file: string): Table {
-  const text = readText("--config", file);
-  try {
-    return parse(text);
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
-    // The rest of the parser's message quotes the file, secrets and all.
-    const cause = error.message.split("\n")[0].replace("Invalid TOML document: ", "");
-    const hint = text.split("\n")[error.line - 1]?.includes("\\")
-      ? "; put a Windows path in 'single quotes'"
-      : "";
-    throw new SettingsError(
-      `${file} is not valid TOML at line ${error.line}, column ${error.column}: ${cause}${hint}`,
-    );
-  }
-}
-
 function* faultsInFile(table: Table): Iterable<string> {
   for (const [section, keys] of Object.entries(table)) {
     if (!Object.hasOwn(SCHEMA, section)) {
@@ -121,8 +102,12 @@ function* faultsInSection(section: string, keys: object): Iterable<string> {
 }
 
 function shownValue(entry: SettingEntry, value: unknown): string {
+  const unseen = /\p{Cf}|(?! )\p{Zs}/u.exec(JSON.stringify(value))?.[0].codePointAt(0);
+  if (unseen !== undefined) return `; it holds the unseen character ${codePointName(unseen)}, so retype it`;
   if (entry.secret || namesSecret(entry.key)) return "";
-  return `, not ${typeof value === "number" ? value : JSON.stringify(value).slice(0, 200)}`;
+  const shown = typeof value === "number" ? value : JSON.stringify(value).slice(0, 200);
+  const isQuotedNumber = typeof value === "string" && typeof entry.format.fromText(value) === "number";
+  return `, not ${shown}${isQuotedNumber ? "; drop the quotes" : ""}`;
 }
 
 function* faultsInEnvironment(env: Environment): Iterable<string> {
@@ -146,7 +131,7 @@ function resolvePaths(table: Table, folder: string): void {
   for (const { section, key, format } of SETTINGS) {
     const keys = table[section] as Table | undefined;
     const value = keys?.[key];
-    if (keys && format === pathFormat && typeof value === "string" && value.trim() !== "") {
+    if (keys && typeof value === "string" && format.isPath?.(value.trim())) {
       keys[key] = resolve(folder, value.trim());
     }
   }

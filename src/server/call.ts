@@ -22,6 +22,8 @@ export class Call implements CallContext {
   readonly beganAtMs = performance.now();
   /** Set by whoever must know of an abort without paying for a signal. */
   onAbort: (() => void) | undefined;
+  /** The token that it came with. Never log it. */
+  token: string | undefined;
   #requestId: string | undefined;
   #controller: AbortController | undefined;
   #abortReason: SendableError | undefined;

@@ -2,6 +2,7 @@ import type { Level, Logger } from "pino";
 import { type ErrorReason, SendableError } from "../core/errors.js";
 import type { Metrics } from "../telemetry/metrics.js";
 import type { Call, CallKind } from "./call.js";
+import type { Tokens } from "./tokens.js";
 
 /** Polled all day, so their successes are logged at debug level only. */
 const POLLED = new Set(["GetBalance", "GET /getbalance"]);
@@ -75,6 +76,18 @@ export class Calls {
           });
     this.#finish(call, failure);
     return failure;
+  }
+
+  /** Ends the streams that the tokens would no longer let in. Health needs none. */
+  endStreamsRefusedBy(tokens: Tokens): void {
+    const { stream, reflection } = this.#lanes;
+    const withdrawn = new SendableError(
+      "UNAUTHENTICATED",
+      "The accepted tokens have changed, and this stream has none of them. Connect again with one of auth.tokens.",
+    );
+    for (const call of [...stream.open, ...reflection.open]) {
+      if (!tokens.accepts(call.token)) call.abort(withdrawn);
+    }
   }
 
   /** Ends every stream and admits no more of them. Resolves when no other call is left either. */

@@ -1,6 +1,9 @@
 import type { DescMethod, DescService, Message } from "@bufbuild/protobuf";
+import type { ServerTls } from "../config/credentials.js";
+import type { Readiness } from "../service/readiness.js";
 import type { Calls } from "./calls.js";
 import type { CallContext, Handlers } from "./handlers.js";
+import type { RoutesReadiness } from "./routes-readiness.js";
 import type { Tokens } from "./tokens.js";
 
 /** A message, or the fields to create one from. */
@@ -28,11 +31,15 @@ export interface Api {
   readonly endpoints: readonly Endpoint[];
   readonly tokens: Tokens;
   readonly calls: Calls;
+  readonly readiness: Readiness;
+  readonly routesReadiness: RoutesReadiness;
 }
 
 /** A transport that is listening. */
 export interface Listening {
   readonly port: number;
+  /** Shakes hands with these from now on; open connections stay. It cannot turn TLS or mutual TLS on or off. */
+  replaceTls(tls: ServerTls): void;
   /** Stops accepting. Resolves once every connection has ended, which a silent peer can put off for good. */
   close(): Promise<void>;
   /** Drops the connections that are left. */

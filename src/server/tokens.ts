@@ -14,10 +14,14 @@ function writeRecord(record: Buffer, token: string): Buffer {
 
 /** The accepted bearer tokens. With none, everyone is let in. */
 export class Tokens {
-  readonly #accepted: readonly Buffer[];
-  readonly #presented: Buffer;
+  #accepted: readonly Buffer[] = [];
+  #presented = Buffer.alloc(0);
 
   constructor(tokens: readonly string[]) {
+    this.replace(tokens);
+  }
+
+  replace(tokens: readonly string[]): void {
     const longest = Math.max(0, ...tokens.map((token) => Buffer.byteLength(token)));
     const size = RECORD_STEP * Math.ceil((LENGTH_BYTES + longest) / RECORD_STEP);
     this.#accepted = tokens.map((token) => writeRecord(Buffer.alloc(size), token));
@@ -28,19 +32,23 @@ export class Tokens {
     return this.#accepted.length > 0;
   }
 
-  /** Throws unless the token is accepted. Every token is compared, in constant time. */
-  check(token: string | undefined): void {
-    if (!this.areRequired) return;
-    if (token === undefined) {
-      throw new SendableError(
-        "UNAUTHENTICATED",
-        "A token is required. Send `authorization: Bearer <token>`.",
-      );
-    }
+  /** Every token is compared, in constant time. */
+  accepts(token: string | undefined): boolean {
+    if (!this.areRequired) return true;
+    if (token === undefined) return false;
     const presented = writeRecord(this.#presented, token);
-    if (this.#accepted.filter((accepted) => timingSafeEqual(accepted, presented)).length === 0) {
-      throw new SendableError("UNAUTHENTICATED", "The token is not accepted. Send one of auth.tokens.");
-    }
+    return this.#accepted.filter((accepted) => timingSafeEqual(accepted, presented)).length > 0;
+  }
+
+  /** Throws unless the token is accepted. */
+  check(token: string | undefined): void {
+    if (this.accepts(token)) return;
+    throw new SendableError(
+      "UNAUTHENTICATED",
+      token === undefined
+        ? "A token is required. Send `authorization: Bearer <token>`."
+        : "The token is not accepted. Send one of auth.tokens.",
+    );
   }
 }
 

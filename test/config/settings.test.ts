@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { SettingsError } from "../../src/config/errors.js";
 import { resolveNodeAccess } from "../../src/config/node-access.js";
@@ -100,7 +101,7 @@ describe("values", () => {
     ['[node]\nlsp_node_ids = ["02ab"]', "66 hex digits"],
     ['[node]\naddress = "https://localhost:3536"', "node.address must be host:port"],
     ['[grpc]\nlisten = "127.0.0.1:65536"', "grpc.listen must be host:port"],
-    ["[node]\ntimeout = 5", '"node.timeout" is not a setting; [node] takes address,'],
+    ["[node]\ntimeout = 5", '"node.timeout" is not a setting; [node] takes kind, address,'],
     ["[nodes]", '"nodes" is not a section'],
     ["timeout_ms = 5", "it belongs under [node]"],
     ["node = 5", "node must be a section"],
@@ -218,4 +219,60 @@ describe("access", () => {
   ])("a wrong secret is not echoed: %j %j", (toml, env) => {
     expect(refusal(() => settingsOf(toml, env, { tokens: "hunter2 x" }))).not.toContain("hunter2");
   });
+});
+
+describe("pasted settings", () => {
+  const clean = '[node]\ntimeout_ms = 5 # ms\n[auth]\ntokens = ["a#b", \'c"d\']\n';
+
+  test.each([
+    ["no-break spaces", clean.replaceAll(" ", "\u00a0")],
+    ["other spaces", clean.replace(" = 5", "\u202f=\u30005").replace("[auth]", "\u2003[auth]")],
+    ["zero-width marks", clean.replace("timeout", "\u200btime\u00adout").replace("[auth]", "\ufeff[auth]")],
+    ["a fence", `\`\`\`toml\n${clean}\`\`\`\n`],
+    ["an indented fence of tildes", `\n  ~~~~ TOML\u00a0\r\n${clean}  ~~~~`],
+    ["curly quotes", clean.replace('"a#b"', "“a#b”").replace("'c\"d'", '‘c"d’')],
+  ])("are read as meant with %s", (_, text) => {
+    expect(settingsOf(text)).toMatchObject({ nodeTimeoutMs: 5, tokens: ["a#b", 'c"d'] });
+  });
+
+  test("keep what is inside a string", () => {
+    const path = "/keys/Ann’s\u00a0“node”\u200d.crt";
+    expect(load(`[node]\n# it's\ntls_cert_file\u00a0= "${path}"`).node.tls_cert_file).toBe(path);
+  });
+
+  test.each([
+    ["```toml\n[node]\ntimeout_ms: 5\n```", /line 3.*write key = value/],
+    ["Here are the settings\n```\n[node]\n```", /line 1.*no setting with #/],
+    ["[node]\naddress = localhost:1", /put text in "quotes"/],
+    ["[auth]\ntokens = [secret]", /^(?!.*secret).*put text in "quotes"/],
+    ["[auth]\ndisabled = True", /lower case/],
+    ["[node]\ntimeout_ms = 2,000", /digits alone/],
+    ['[node]\ntimeout_ms = "2000"', /drop the quotes/],
+    ["[node]\ntimeout_ms ＝ 5", /U\+FF1D/],
+    ["[node]\n[node]", /once/],
+    ["; note", /begins with #/],
+    ['{"node": {}}', /JSON/],
+    [`[node]\nlsp_node_ids = ["${LSP}\u200b"]`, /lsp_node_ids.*U\+200B/],
+  ])("name the cause in %j", (text, cause) => {
+    expect(refusal(() => settingsOf(text))).toMatch(cause);
+  });
+
+  test("never make a token of a fence", () => {
+    const tokensIn = (tokens) => settingsOf('[auth]\ntokens_file = "tokens"', {}, { tokens }).tokens;
+    expect(tokensIn("```text\nt0ken\u00a0\n```\n")).toEqual(["t0ken"]);
+    expect(refusal(() => tokensIn("```\n```"))).toContain("holds no token");
+  });
+});
+
+test("node.pathfinding_scores is a path beside the settings file, or an HTTPS URL", () => {
+  const { file } = scratchFiles({ file: '[node]\npathfinding_scores = "data/scores.bin"' });
+  expect(loadValues(file, {}).node.pathfinding_scores).toBe(join(dirname(file), "data/scores.bin"));
+  const scoresAt = (text) => settingsOf(`[node]\npathfinding_scores = "${text}"`).pathfindingScores;
+  expect([scoresAt("https://example.com/s.bin"), scoresAt("")]).toEqual([
+    "https://example.com/s.bin",
+    undefined,
+  ]);
+  for (const url of ["http://example.com/s.bin", "https://"]) {
+    expect(refusal(() => scoresAt(url))).toContain("node.pathfinding_scores must be");
+  }
 });

@@ -5,7 +5,7 @@ export { type Certificate, createNodeCertificate } from "../../src/sandbox/ldk-s
 
 type Options = NonNullable<Parameters<typeof generate>[1]>;
 
-async function issue(commonName: string, options: Options): Promise<Certificate> {
+export async function issue(commonName: string, options: Options): Promise<Certificate> {
   const { cert, private: keyPem } = await generate([{ name: "commonName", value: commonName }], {
     keyType: "ec",
     algorithm: "sha256",

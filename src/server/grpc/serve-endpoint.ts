@@ -37,8 +37,9 @@ export function beginCall({ metadata }: Pick<Incoming, "metadata">, method: stri
   return new Call({ method, kind, requestId: metadata.get(REQUEST_ID_HEADER)[0]?.toString() });
 }
 
-export function authenticate({ metadata }: Incoming, { tokens }: Api): void {
-  tokens.check(bearerToken(metadata.get("authorization")[0]?.toString()));
+export function authenticate({ metadata }: Incoming, call: Call, { tokens }: Api): void {
+  call.token = bearerToken(metadata.get("authorization")[0]?.toString());
+  tokens.check(call.token);
 }
 
 /** grpc-js reports a passed deadline and a caller that left alike. */
@@ -57,7 +58,7 @@ async function serveUnary(
   const onCancelled = (): void => call.abort(whyCancelled(unary));
   unary.on("cancelled", onCancelled);
   try {
-    authenticate(unary, api);
+    authenticate(unary, call, api);
     api.calls.admit(call);
     const reply = BINARY_CODEC.encode(
       method.output,
@@ -86,7 +87,7 @@ async function serveStream(
   const call = beginCall(stream, method.name, "stream");
   stream.once("cancelled", () => call.abort(whyCancelled(stream)));
   try {
-    authenticate(stream, api);
+    authenticate(stream, call, api);
     api.calls.admit(call);
     for await (const reply of handle(BINARY_CODEC.decode(method.input, stream.request), call)) {
       await written(stream, BINARY_CODEC.encode(method.output, reply), call.signal);

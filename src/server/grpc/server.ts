@@ -2,9 +2,8 @@ import { promisify } from "node:util";
 import { Server, ServerCredentials, setLogger } from "@grpc/grpc-js";
 import type { Logger } from "pino";
 import { formatAddress } from "../../config/address.js";
-import type { ServerTls } from "../../config/credentials.js";
+import { contextOf, type ServerTls } from "../../config/credentials.js";
 import type { Listener } from "../../config/settings.js";
-import type { Readiness } from "../../service/readiness.js";
 import { MAX_REQUEST_BYTES } from "../codecs.js";
 import type { Api, Listening } from "../endpoints.js";
 import { explainingOversized } from "./oversized.js";
@@ -14,11 +13,10 @@ import { addHealth, addReflection } from "./standard-services.js";
 export interface GrpcOptions {
   readonly listener: Listener;
   readonly api: Api;
-  readonly readiness: Readiness;
   readonly logger: Logger;
 }
 
-export async function listenGrpc({ listener, api, readiness, logger }: GrpcOptions): Promise<Listening> {
+export async function listenGrpc({ listener, api, logger }: GrpcOptions): Promise<Listening> {
   // grpc-js would print plain lines between our JSON ones.
   setLogger({ error: (...parts: unknown[]) => logger.debug({ detail: parts.join(" ") }, "grpc-js") });
   const server = new Server({
@@ -31,20 +29,31 @@ export async function listenGrpc({ listener, api, readiness, logger }: GrpcOptio
     interceptors: [explainingOversized(api)],
   });
   for (const endpoint of api.endpoints) serveEndpoint(server, endpoint, api);
-  addHealth(server, api, readiness);
+  addHealth(server, api);
   addReflection(server, api);
 
+  const secure = listener.tls && new ReplaceableCredentials(listener.tls);
   const bind = promisify(server.bindAsync.bind(server));
   return {
-    port: await bind(formatAddress(listener.address), credentialsOf(listener.tls)),
+    port: await bind(formatAddress(listener.address), secure ?? ServerCredentials.createInsecure()),
+    replaceTls: (tls) => secure?.replace(tls),
     close: () => new Promise((resolve) => server.tryShutdown(() => resolve())),
     destroy: () => server.forceShutdown(),
   };
 }
 
-function credentialsOf(tls: ServerTls | undefined): ServerCredentials {
-  if (tls === undefined) return ServerCredentials.createInsecure();
-  const identity = { cert_chain: Buffer.from(tls.certPem), private_key: Buffer.from(tls.keyPem) };
-  const clientCa = tls.clientCaPem === undefined ? null : Buffer.from(tls.clientCaPem);
-  return ServerCredentials.createSsl(clientCa, [identity], clientCa !== null);
+/** grpc-js follows a credential's updates, but those of its own `createSsl` have none. */
+class ReplaceableCredentials extends ServerCredentials {
+  constructor(tls: ServerTls) {
+    super({ requestCert: tls.clientCaPem !== undefined, rejectUnauthorized: true });
+    this.replace(tls);
+  }
+
+  replace(tls: ServerTls): void {
+    this.updateSecureContextOptions({ ...contextOf(tls), ciphers: process.env.GRPC_SSL_CIPHER_SUITES });
+  }
+
+  override _equals(other: ServerCredentials): boolean {
+    return this === other;
+  }
 }

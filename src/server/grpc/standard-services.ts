@@ -5,7 +5,6 @@ import { ReflectionService } from "@grpc/reflection";
 import { HealthImplementation } from "grpc-health-check";
 import { file_google_rpc_status } from "../../gen/google/rpc/status_pb.js";
 import { file_health_v1_health } from "../../gen/health/v1/health_pb.js";
-import type { Readiness } from "../../service/readiness.js";
 import type { Api } from "../endpoints.js";
 import { toStatus } from "./errors.js";
 import { authenticate, beginCall } from "./serve-endpoint.js";
@@ -13,16 +12,27 @@ import { encode } from "./wire.js";
 
 type Stream = ServerDuplexStream<unknown, unknown>;
 
-/** The server and its services are SERVING while the node can be read; "liveness" always is. */
-export function addHealth(server: Server, api: Api, readiness: Readiness): void {
+/**
+ * The server and its services are SERVING while the node can be read, and "routes" once its graph has
+ * loaded too. "liveness" always is.
+ */
+export function addHealth(server: Server, api: Api): void {
   const health = new HealthImplementation({ liveness: "SERVING" });
-  const names = new Set(["", ...api.endpoints.map(({ method }) => method.parent.typeName)]);
-  const update = (isReady: boolean): void => {
-    for (const name of names) health.setStatus(name, isReady ? "SERVING" : "NOT_SERVING");
+  const states = new Map<string, { readonly isReady: boolean }>([
+    ["", api.readiness],
+    ...api.endpoints.map(({ method }) => [method.parent.typeName, api.readiness] as const),
+    ["routes", api.routesReadiness],
+  ]);
+  const told = new Map<string, boolean>();
+  const update = (): void => {
+    for (const [name, { isReady }] of states) {
+      if (told.get(name) !== isReady) health.setStatus(name, isReady ? "SERVING" : "NOT_SERVING");
+      told.set(name, isReady);
+    }
   };
-  update(readiness.isReady);
-  readiness.onChange(update);
-  health.addToServer(guardingStreams(server, api, "health"));
+  update();
+  api.routesReadiness.onChange(update);
+  health.addToServer(guardingStreams(server, api, "health", update));
 }
 
 export function addReflection(server: Server, api: Api): void {
@@ -46,12 +56,13 @@ function guardingStreams(
   server: Server,
   api: Api,
   kind: "health" | "reflection",
+  beforeCall?: () => void,
 ): Pick<Server, "addService"> {
   function guard(method: string, handler: (stream: Stream) => void): (stream: Stream) => void {
     return (stream) => {
       const call = beginCall(stream, method, kind);
       try {
-        if (kind !== "health") authenticate(stream, api);
+        if (kind !== "health") authenticate(stream, call, api);
         api.calls.admit(call);
       } catch (error) {
         stream.emit("error", toStatus(api.calls.fail(call, error), call.requestId));
@@ -67,10 +78,14 @@ function guardingStreams(
 
   return {
     addService(definition, implementation): void {
-      const guarded: UntypedServiceImplementation = { ...implementation };
+      const guarded: UntypedServiceImplementation = {};
       for (const [name, { responseStream, originalName = name }] of Object.entries(definition)) {
-        const handler = implementation[name] ?? implementation[originalName];
-        if (responseStream) guarded[name] = guard(name, handler as (stream: Stream) => void);
+        const given = (implementation[name] ?? implementation[originalName]) as (...args: unknown[]) => void;
+        const handler = (...args: unknown[]): void => {
+          beforeCall?.();
+          given(...args);
+        };
+        guarded[name] = responseStream ? guard(name, handler) : handler;
       }
       server.addService(definition, guarded);
     },

@@ -3,19 +3,26 @@ import type { TLSSocket } from "node:tls";
 import { isLoopback, parseAddress } from "../../config/address.js";
 import type { Listener } from "../../config/settings.js";
 import { SendableError } from "../../core/errors.js";
+import type { Call } from "../call.js";
 import { basicPassword, bearerToken, type Tokens } from "../tokens.js";
 
 /** Throws unless the request has the certificate and the token that the listener asks for. */
-export function authenticate(request: IncomingMessage, listener: Listener, tokens: Tokens): void {
+export function authenticate(request: IncomingMessage, call: Call, listener: Listener, tokens: Tokens): void {
   // Checked here, not in the handshake, so that probes and scrapers need no certificate.
-  if (listener.tls?.clientCaPem !== undefined && !(request.socket as TLSSocket).authorized) {
+  if (listener.tls?.clientCaPem !== undefined && !isCertified(request.socket as TLSSocket)) {
     throw new SendableError(
       "UNAUTHENTICATED",
       "A client certificate signed by http.client_ca_file is required.",
     );
   }
   const { authorization } = request.headers;
-  tokens.check(bearerToken(authorization) ?? basicPassword(authorization));
+  call.token = bearerToken(authorization) ?? basicPassword(authorization);
+  tokens.check(call.token);
+}
+
+/** Node calls a resumed TLS 1.3 session authorized even if it began with no certificate at all. */
+function isCertified(socket: TLSSocket): boolean {
+  return socket.authorized && (!socket.isSessionReused() || socket.getPeerCertificate().raw !== undefined);
 }
 
 /**

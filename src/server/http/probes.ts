@@ -1,19 +1,16 @@
 import type { ServerResponse } from "node:http";
-import type { Readiness } from "../../service/readiness.js";
 import type { Metrics } from "../../telemetry/metrics.js";
+import type { Api } from "../endpoints.js";
 import { sendText, writeHead } from "./responses.js";
 
 export type Probe = (response: ServerResponse) => Promise<void>;
 
 /** The routes that need no token, by path. None of them shows a balance. */
-export function probes(readiness: Readiness, { registry }: Metrics): ReadonlyMap<string, Probe> {
+export function probes(api: Api, { registry }: Metrics): ReadonlyMap<string, Probe> {
   return new Map<string, Probe>([
     ["/healthz", async (response) => sendText(response, 200, "ok")],
-    [
-      "/readyz",
-      async (response) =>
-        readiness.isReady ? sendText(response, 200, "ready") : sendText(response, 503, "not ready"),
-    ],
+    ["/readyz", readinessProbe(api.readiness)],
+    ["/readyz/routes", readinessProbe(api.routesReadiness)],
     [
       "/metrics",
       async (response) => {
@@ -22,4 +19,9 @@ export function probes(readiness: Readiness, { registry }: Metrics): ReadonlyMap
       },
     ],
   ]);
+}
+
+function readinessProbe(state: { readonly isReady: boolean }): Probe {
+  return async (response) =>
+    state.isReady ? sendText(response, 200, "ready") : sendText(response, 503, "not ready");
 }

@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { createServer as createTlsServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import type { Logger } from "pino";
+import { contextOf } from "../../config/credentials.js";
 import type { Listener } from "../../config/settings.js";
 import { Call, callerLeft } from "../call.js";
 import type { Api, Listening } from "../endpoints.js";
@@ -28,17 +29,16 @@ export interface HttpOptions {
 
 export async function listenHttp(options: HttpOptions): Promise<Listening> {
   const { tls, address } = options.listener;
-  const server: Server = tls
-    ? createTlsServer({
-        ...TIMEOUTS,
-        handshakeTimeout: TIMEOUTS.headersTimeout,
-        cert: tls.certPem,
-        key: tls.keyPem,
-        ca: tls.clientCaPem,
-        requestCert: tls.clientCaPem !== undefined,
-        rejectUnauthorized: false,
-      })
-    : createServer(TIMEOUTS);
+  const secure =
+    tls &&
+    createTlsServer({
+      ...TIMEOUTS,
+      handshakeTimeout: TIMEOUTS.headersTimeout,
+      ...contextOf(tls),
+      requestCert: tls.clientCaPem !== undefined,
+      rejectUnauthorized: false,
+    });
+  const server: Server = secure ?? createServer(TIMEOUTS);
   server.on("request", (request, response) => {
     // While closing, a kept-alive connection would otherwise idle out the whole grace period.
     response.once("finish", () => server.listening || request.socket.end());
@@ -52,6 +52,7 @@ export async function listenHttp(options: HttpOptions): Promise<Listening> {
 
   return {
     port: (server.address() as AddressInfo).port,
+    replaceTls: (next) => secure?.setSecureContext(contextOf(next)),
     close: () => new Promise((resolve) => server.close(() => resolve())),
     destroy: () => server.closeAllConnections(),
   };
@@ -106,7 +107,7 @@ async function serveRoute(
   response.setHeader(REQUEST_ID_HEADER, call.requestId);
   response.once("close", () => response.writableEnded || call.abort(callerLeft()));
   try {
-    authenticate(request, listener, api.tokens);
+    authenticate(request, call, listener, api.tokens);
     api.calls.admit(call);
     await route.serve(request, response, call);
     api.calls.succeed(call);

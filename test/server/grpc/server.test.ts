@@ -22,7 +22,8 @@ function stockClient(address) {
       ),
     );
   const { path, requestSerialize, responseDeserialize } = health.Watch;
-  const watchHealth = () => client.makeServerStreamRequest(path, requestSerialize, responseDeserialize, {});
+  const watchHealth = (service = "") =>
+    client.makeServerStreamRequest(path, requestSerialize, responseDeserialize, { service });
   return { call, watchHealth, health: async (service) => (await call(health.Check, { service })).status };
 }
 
@@ -274,6 +275,31 @@ describe("the life of the service", () => {
     expect(await state()).toEqual(["NOT_SERVING", "NOT_SERVING", "SERVING", 503, 200]);
     node.failure = undefined;
     await eventually(async () => expect(await state()).toEqual(["SERVING", "SERVING", "SERVING", 200, 200]));
+  });
+
+  test("readiness for routes waits for the graph, even an empty one, and follows the node", async () => {
+    const { grpcAddress, httpUrl, node } = await serveStub(
+      { env: { SENDABLE_AUTH_TOKENS: "t0ken" } },
+      Object.assign(new StubNode(), { graph: [], graphFailure: DOWN }),
+    );
+    const { health: check, watchHealth } = stockClient(grpcAddress);
+    const state = async () => [
+      await check(""),
+      await check("routes"),
+      (await fetch(`${httpUrl}/readyz/routes`)).status,
+    ];
+    await eventually(async () => expect(await state()).toEqual(["SERVING", "NOT_SERVING", 503]));
+    const heard = [];
+    const watch = watchHealth("routes")
+      .on("error", () => {})
+      .on("data", ({ status }) => heard.push(status));
+    await once(watch, "data");
+    node.graphFailure = undefined;
+    await eventually(() => expect(heard).toEqual(["NOT_SERVING", "SERVING"]));
+    expect(await state()).toEqual(["SERVING", "SERVING", 200]);
+    node.failure = DOWN;
+    await eventually(() => expect(heard).toEqual(["NOT_SERVING", "SERVING", "NOT_SERVING"]));
+    expect(await state()).toEqual(["NOT_SERVING", "NOT_SERVING", 503]);
   });
 
   test("a stream ends with NODE_UNAVAILABLE when the node is lost", async () => {
