@@ -18,6 +18,10 @@ export function wholeNumber(flag: string, text: string, least: bigint, most: big
   throw new SettingsError(`${flag} must be a whole number from ${least} to ${most}, not ${quote(text)}`);
 }
 
+export function settingsFile(configFlag: string | undefined): string | undefined {
+  return configFlag ?? (process.env.SENDABLE_CONFIG || undefined);
+}
+
 export function valuesFor(configFlag: string | undefined): Values {
-  return loadValues(configFlag ?? (process.env.SENDABLE_CONFIG || undefined), process.env);
+  return loadValues(settingsFile(configFlag), process.env);
 }

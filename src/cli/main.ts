@@ -8,6 +8,7 @@ import { USAGE } from "./usage.js";
 /** Loaded on demand, so that asking a question does not load the server. */
 const COMMANDS = new Map<string, () => Promise<{ run(args: string[]): Promise<void> }>>([
   ["serve", () => import("./serve.js")],
+  ["check", () => import("./check.js")],
   ["balance", () => import("./balance.js")],
   ["estimate", () => import("./estimate.js")],
   ["health", () => import("./health.js")],

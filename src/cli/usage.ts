@@ -1,8 +1,9 @@
 export const USAGE = `Sendable tells the most that a Lightning node can withdraw right now.
 
 Usage:
-  sendable serve [--config FILE]     serve the ldk-server named in the settings
+  sendable serve [--config FILE]     serve the node named in the settings; SIGHUP reads its secrets again
   sendable serve --sandbox           serve an embedded network of real LDK nodes, with play money
+  sendable check [--config FILE]     try the settings, the node and the destination, without serving
   sendable balance                   ask a running service what it holds and can send
   sendable estimate [DESTINATION]    ask it for the most that can be sent there
   sendable health [--config FILE]    exit 0 if the service on this machine is alive
