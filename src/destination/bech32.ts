@@ -18,3 +18,9 @@ export function decodeBech32(text: string, noun: string): { prefix: string; word
   }
   return decoded;
 }
+
+/** Whole bytes only. Unlike plain bech32, an invoice may leave any bits over. */
+export function wordsToBytes(words: readonly number[]): Uint8Array {
+  const filler = new Array<number>((8 - (words.length % 8)) % 8).fill(0);
+  return bech32.fromWords(words.concat(filler)).subarray(0, Math.floor((words.length * 5) / 8));
+}

@@ -1,5 +1,6 @@
 import { invalid, unsupported } from "./errors.js";
 import { MAX_AMOUNT_MSAT } from "./limits.js";
+import { percentDecode } from "./url.js";
 
 /** A BIP 21 or BIP 321 URI, taken apart. The payment instructions in it are not yet read. */
 export interface BitcoinUri {
@@ -51,11 +52,6 @@ function splitQuery(query: string): [string, string][] {
       const equals = pair.search(/=|$/);
       return [percentDecode(pair.slice(0, equals)).toLowerCase(), percentDecode(pair.slice(equals + 1))];
     });
-}
-
-/** A stray `%` stays as it is: "50% off" in a label is no reason to refuse the invoice beside it. */
-function percentDecode(text: string): string {
-  return text.replace(/(?:%[0-9a-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
 }
 
 /** Decimal bitcoin. Wallets write an empty or zero amount for "any". */

@@ -1,18 +1,23 @@
 import { createHash } from "node:crypto";
 import { secp256k1 } from "@noble/curves/secp256k1.js";
-import { bech32, hex } from "@scure/base";
-import type { HintHop, KnownPayee } from "../core/destination.js";
-import { BECH32_LETTERS, decodeBech32 } from "./bech32.js";
+import { hex } from "@scure/base";
+import type { DestinationTrait, HintHop, Payee } from "../core/destination.js";
+import { BECH32_LETTERS, decodeBech32, wordsToBytes } from "./bech32.js";
 import { ByteReader, setBits } from "./bytes.js";
 import { invalid, unsupported } from "./errors.js";
 import { expiryDate } from "./expiry.js";
 import { MAX_AMOUNT_MSAT } from "./limits.js";
+import { BLINDED_PATH, type InvoiceFields, invoiceTraits } from "./traits.js";
 
 /** What a BOLT 11 invoice says that bears on the amount. */
 export interface Invoice {
   /** The chains that its prefix stands for, named as `Network` names them. */
   readonly chains: readonly string[];
-  readonly payee: KnownPayee;
+  /** Hidden if it has blinded paths. */
+  readonly payee: Payee;
+  /** The nodes known to be the payee itself: the signer, and the start of a blinded path of one hop. */
+  readonly payeeIds: readonly string[];
+  readonly traits: readonly DestinationTrait[];
   readonly amountMsat?: bigint;
   readonly expiresAt?: Date;
 }
@@ -44,10 +49,10 @@ const DEFAULT_FINAL_CLTV_DELTA = 18n;
 const UNPAYABLE_CLTV_DELTA = 65_535;
 
 const MULTI_PART = 16;
-/** What LDK can honour: variable onions, payment secrets, parts, payment metadata and trampoline. */
+/** What some node can honour: variable onions, payment secrets, parts, payment metadata and trampoline. */
 const KNOWN_REQUIRED_FEATURES = new Set([8, 14, MULTI_PART, 48, 56]);
-
-type Fields = ReadonlyMap<string, readonly number[][]>;
+/** And beside blinded paths: route blinding, and the paths themselves. */
+const BLINDING_FEATURES = new Set([24, 262]);
 
 export function parseInvoice(text: string): Invoice {
   const { prefix, words } = decodeBech32(text, "invoice");
@@ -61,20 +66,30 @@ export function parseInvoice(text: string): Invoice {
   const signed = words.slice(0, -SIGNATURE_WORDS);
   const fields = readFields(signed);
   const features = readFeatures(fields);
-  const lifeSeconds = readNumber(fields.get("x")?.[0]) ?? DEFAULT_EXPIRY_SECONDS;
-  const finalCltvDelta = readNumber(fields.get("c")?.[0]) ?? DEFAULT_FINAL_CLTV_DELTA;
+  const lifeSeconds = fields.get("x")?.map(readNumber)[0] ?? DEFAULT_EXPIRY_SECONDS;
+  const finalCltvDelta = fields.get("c")?.map(readNumber)[0] ?? DEFAULT_FINAL_CLTV_DELTA;
   const routeHints = (fields.get("r") ?? []).map(readRouteHint).filter((hint) => hint.length > 0);
+  const paths = (fields.get(BLINDED_PATH) ?? []).map(readBlindedPath);
+  const signer = readSigner(prefix, signed, words.slice(-SIGNATURE_WORDS), fields.get("n")?.[0]);
+  // A path of one hop starts at the payee, and a payer then uses no other.
+  const direct = paths.filter(({ hopCount }) => hopCount === 1).slice(0, 1);
+  const entryIds = [...new Set((direct.length > 0 ? direct : paths).map(({ entryId }) => entryId))];
   return {
     chains,
     amountMsat,
     expiresAt: expiryDate(wordsToUint(signed.slice(0, TIMESTAMP_WORDS)) + lifeSeconds),
-    payee: {
-      kind: "known",
-      nodeId: readSigner(prefix, signed, words.slice(-SIGNATURE_WORDS), fields.get("n")?.[0]),
-      routeHints,
-      acceptsParts: features.includes(MULTI_PART) || features.includes(MULTI_PART + 1),
-      finalCltvDelta: Math.min(Number(finalCltvDelta), UNPAYABLE_CLTV_DELTA),
-    },
+    payee:
+      paths.length > 0
+        ? { kind: "hidden", entries: entryIds.map((nodeId) => ({ nodeId })) }
+        : {
+            kind: "known",
+            nodeId: signer,
+            routeHints,
+            acceptsParts: features.includes(MULTI_PART) || features.includes(MULTI_PART + 1),
+            finalCltvDelta: Math.min(Number(finalCltvDelta), UNPAYABLE_CLTV_DELTA),
+          },
+    payeeIds: [signer, ...direct.map(({ entryId }) => entryId)],
+    traits: invoiceTraits(text.length, fields, features),
   };
 }
 
@@ -94,7 +109,7 @@ function readAmountMsat(text: string): bigint | undefined {
   return amountMsat;
 }
 
-function readFields(words: number[]): Fields {
+function readFields(words: number[]): InvoiceFields {
   const fields = new Map<string, number[][]>();
   for (let at = TIMESTAMP_WORDS; at < words.length; ) {
     const start = at + 3;
@@ -111,14 +126,22 @@ function readFields(words: number[]): Fields {
   }
   const count = (letter: string): number => fields.get(letter)?.length ?? 0;
   if (count("p") !== 1) throw malformed("it needs exactly one payment hash");
-  if (count("s") !== 1) throw malformed("it needs exactly one payment secret");
+  // A blinded path holds a secret of its own.
+  const isBlinded = count(BLINDED_PATH) > 0;
+  if (count("s") > 1 || (count("s") === 0 && !isBlinded))
+    throw malformed("it needs exactly one payment secret");
+  if (isBlinded && count("r") > 0) throw malformed("it has both route hints and blinded paths");
+  // Only the first is used, but a node refuses an invoice for any that it cannot read.
+  for (const key of fields.get("n")?.slice(1) ?? []) new ByteReader(wordsToBytes(key), malformed).publicKey();
   if (count("d") + count("h") !== 1) throw malformed("it needs exactly one description");
   return fields;
 }
 
-function readFeatures(fields: Fields): number[] {
+function readFeatures(fields: InvoiceFields): number[] {
   const features = setBits(fields.get("9")?.[0] ?? [], 5);
-  const unknown = features.find((bit) => bit % 2 === 0 && !KNOWN_REQUIRED_FEATURES.has(bit));
+  const isKnown = (bit: number): boolean =>
+    KNOWN_REQUIRED_FEATURES.has(bit) || (fields.has(BLINDED_PATH) && BLINDING_FEATURES.has(bit));
+  const unknown = features.find((bit) => bit % 2 === 0 && !isKnown(bit));
   if (unknown !== undefined) {
     throw unsupported(
       `The invoice requires feature ${unknown}, which the node cannot honour. Ask for a plain invoice.`,
@@ -127,8 +150,7 @@ function readFeatures(fields: Fields): number[] {
   return features;
 }
 
-function readNumber(words: number[] | undefined): bigint | undefined {
-  if (!words) return undefined;
+function readNumber(words: number[]): bigint {
   // Only the last 13 words can hold a 64-bit number, so no longer `bigint` is ever built.
   const value = wordsToUint(words.slice(-13));
   if (value >> 64n || words.slice(0, -13).some(Boolean)) throw malformed("a number is too large");
@@ -148,6 +170,25 @@ function readRouteHint(words: number[]): HintHop[] {
     });
   }
   return hops;
+}
+
+/** As bLIP 39 has it. The first hop's key is not blinded: it is the introduction node. */
+function readBlindedPath(words: number[]): { entryId: string; hopCount: number } {
+  const reader = new ByteReader(wordsToBytes(words), malformed);
+  // The base fee, the fee rate and the timelock.
+  reader.take(4 + 4 + 2);
+  const [minimumMsat, maximumMsat] = [reader.uint(8), reader.uint(8)];
+  if (minimumMsat > maximumMsat) throw malformed("a blinded path's minimum is above its maximum");
+  // The features, and the first path key.
+  reader.take(Number(reader.uint(2)));
+  reader.publicKey();
+  const hopIds = Array.from({ length: Number(reader.uint(1)) }, () => {
+    const nodeId = reader.publicKey();
+    reader.take(Number(reader.bigSize()));
+    return nodeId;
+  });
+  if (hopIds.length === 0) throw malformed("a blinded path has no hops");
+  return { entryId: hopIds[0], hopCount: hopIds.length };
 }
 
 /** The payee: the stated key if the signature is its own, or else the key that the signature yields. */
@@ -173,10 +214,4 @@ function readSigner(prefix: string, signed: number[], signatureWords: number[], 
 
 function wordsToUint(words: number[]): bigint {
   return words.reduce((value, word) => (value << 5n) | BigInt(word), 0n);
-}
-
-/** Whole bytes only. Unlike plain bech32, an invoice may leave any bits over. */
-function wordsToBytes(words: number[]): Uint8Array {
-  const filler = new Array<number>((8 - (words.length % 8)) % 8).fill(0);
-  return bech32.fromWords(words.concat(filler)).subarray(0, Math.floor((words.length * 5) / 8));
 }

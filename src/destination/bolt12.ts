@@ -1,5 +1,5 @@
 import { bech32, hex } from "@scure/base";
-import type { EntryNode, HiddenPayee } from "../core/destination.js";
+import type { DestinationTrait, EntryNode, HiddenPayee } from "../core/destination.js";
 import type { Network } from "../core/network.js";
 import { quote } from "../core/text.js";
 import { BECH32_LETTERS, requireOneCase } from "./bech32.js";
@@ -15,6 +15,7 @@ export interface Offer {
   readonly payee: HiddenPayee;
   /** The nodes known to be the payee itself: the issuer, and the start of any path of one hop. */
   readonly payeeIds: readonly string[];
+  readonly traits: readonly DestinationTrait[];
   /** The price of one item. */
   readonly amountMsat?: bigint;
   readonly expiresAt?: Date;
@@ -91,6 +92,7 @@ export function parseOffer(text: string): Offer {
     chains,
     payee: { kind: "hidden", entries, issuerId },
     payeeIds: [...issuerIds, ...pathEnds],
+    traits: ["OFFER"],
     amountMsat: amount,
     expiresAt: expirySeconds === undefined ? undefined : expiryDate(expirySeconds),
   };

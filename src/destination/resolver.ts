@@ -1,9 +1,11 @@
-import type { Destination, PayTo } from "../core/destination.js";
+import type { PayTo } from "../core/destination.js";
 import { SendableError } from "../core/errors.js";
 import { formatMsat } from "../core/money.js";
 import type { Network } from "../core/network.js";
 import type { Payer } from "../core/payer/payer.js";
 import { unlessAborted } from "./abort.js";
+import type { Invoice } from "./bolt11.js";
+import type { Offer } from "./bolt12.js";
 import { mayPass, rejected, unsupported } from "./errors.js";
 import { isPublicAddress } from "./lnurl/address-rules.js";
 import { LnurlClient } from "./lnurl/client.js";
@@ -13,6 +15,7 @@ import type { PayLink } from "./lnurl/link.js";
 import type { SampleNeed } from "./lnurl/sampler.js";
 import type { Instruction, ParsedDestination, PaymentUri } from "./parse.js";
 import type { ResolvedDestination, ResolvedPayee } from "./resolved.js";
+import { requirePayable } from "./traits.js";
 
 export interface ResolverOptions extends Pick<HttpsClientOptions, "lookup" | "trustedCaPem"> {
   readonly allowPrivateHosts: boolean;
@@ -100,18 +103,20 @@ export class DestinationResolver {
 
   private async resolveOne(instruction: Instruction, context: ResolveContext): Promise<ResolvedDestination> {
     switch (instruction.kind) {
-      case "invoice": {
-        const { invoice } = instruction;
-        requireNetwork("The invoice", invoice.chains, context);
-        requireAnotherNode([invoice.payee.nodeId], context);
-        return this.unlessExpired("The invoice", invoice, { kind: "BOLT11", text: instruction.text });
-      }
-      case "offer": {
-        const { offer } = instruction;
-        requireNetwork("The offer", offer.chains, context);
-        requireAnotherNode(offer.payeeIds, context);
-        return this.unlessExpired("The offer", offer, { kind: "BOLT12", text: instruction.text });
-      }
+      case "invoice":
+        return this.resolveRequest(
+          "The invoice",
+          instruction.invoice,
+          { kind: "BOLT11", text: instruction.text },
+          context,
+        );
+      case "offer":
+        return this.resolveRequest(
+          "The offer",
+          instruction.offer,
+          { kind: "BOLT12", text: instruction.text },
+          context,
+        );
       case "lnurl":
         return this.resolveLink(instruction, context);
       case "node": {
@@ -145,16 +150,18 @@ export class DestinationResolver {
       return { destination: bounds, payTo, fallbackReason };
     }
     // The payer fetches an invoice of its own, so the sample's amount and expiry bind nothing.
-    requireNetwork("The LNURL server's invoice", sample.chains, context);
-    requireAnotherNode([sample.payee.nodeId], context);
+    requireUsable("The LNURL server's invoice", sample, context);
     return { destination: { payee: sample.payee, ...bounds }, payTo };
   }
 
-  private unlessExpired(
+  private resolveRequest(
     subject: string,
-    { payee, amountMsat, expiresAt }: { payee: Destination["payee"]; amountMsat?: bigint; expiresAt?: Date },
+    request: Invoice | Offer,
     payTo: PayTo,
+    context: ResolveContext,
   ): ResolvedPayee {
+    requireUsable(subject, request, context);
+    const { payee, amountMsat, expiresAt } = request;
     if (expiresAt && this.now() > expiresAt) {
       throw new SendableError(
         "DESTINATION_EXPIRED",
@@ -163,6 +170,12 @@ export class DestinationResolver {
     }
     return { destination: { payee, minimumMsat: amountMsat, maximumMsat: amountMsat }, payTo, expiresAt };
   }
+}
+
+function requireUsable(subject: string, request: Invoice | Offer, context: ResolveContext): void {
+  requireNetwork(subject, request.chains, context);
+  requireAnotherNode(request.payeeIds, context);
+  requirePayable(subject, request.traits, context.payer);
 }
 
 function requireNetwork(subject: string, chains: readonly string[], { network }: ResolveContext): void {

@@ -18,3 +18,8 @@ export function parseUrl(value: unknown, base?: URL): URL | undefined {
     return undefined;
   }
 }
+
+/** A stray `%` stays as it is: "50% off" in a label is no reason to refuse the invoice beside it. */
+export function percentDecode(text: string): string {
+  return text.replace(/(?:%[0-9a-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
+}

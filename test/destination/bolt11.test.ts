@@ -4,6 +4,7 @@ import { describe, expect, it } from "vitest";
 import { parseInvoice } from "../../src/destination/bolt11.js";
 import {
   bigEndian,
+  blindedPathWords,
   buildInvoice,
   CREATED_AT,
   featureWords,
@@ -37,6 +38,8 @@ describe("a BOLT 11 invoice", () => {
       chains: ["bitcoin"],
       expiresAt: new Date((CREATED_AT + 3600) * 1000),
       payee: { kind: "known", nodeId: PAYEE, routeHints: [], acceptsParts: true, finalCltvDelta: 18 },
+      payeeIds: [PAYEE],
+      traits: [],
     });
     expect(read({ fields: { x: numberWords(60), c: numberWords(144) } })).toMatchObject({
       expiresAt: new Date((CREATED_AT + 60) * 1000),
@@ -115,6 +118,12 @@ describe("a BOLT 11 invoice", () => {
     ["n field has the wrong length", { fields: { n: [1] } }],
     ["too large", { fields: { x: numberWords(2n ** 64n) } }],
     ["too large", { fields: { c: numberWords(2n ** 70n) } }],
+    ["too large", { fields: { x: [1] }, extra: [["x", numberWords(2n ** 64n)]] }],
+    ["invalid public key", { fields: { n: hexWords(PAYEE) }, extra: [["n", hexWords(OFF_CURVE)]] }],
+    ["both route hints and blinded paths", { fields: { r: hintWords([hop]), 5: blindedPathWords(PAYEE) } }],
+    ["has no hops", { fields: { 5: blindedPathWords(PAYEE, 0) } }],
+    ["above its maximum", { fields: { 5: blindedPathWords(PAYEE, 2, [2, 1]) } }],
+    ["cut short", { fields: { 5: blindedPathWords(PAYEE).slice(0, -2) } }],
     ["cut short", { trailingWords: [3] }],
     ["cut short", { trailingWords: [3, 0, 2, 0] }],
     ["cut short", { fields: { r: hintWords([hop]).slice(0, -2) } }],

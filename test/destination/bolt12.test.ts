@@ -21,6 +21,7 @@ describe("a BOLT 12 offer", () => {
       chains: ["bitcoin"],
       payee: { kind: "hidden", entries: [{ nodeId: PAYEE }], issuerId: PAYEE },
       payeeIds: [PAYEE],
+      traits: ["OFFER"],
     });
   });
 

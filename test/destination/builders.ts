@@ -90,3 +90,26 @@ export const pathHex = (entryHex: string, hopCount = 2) =>
   entryHex + PATH_KEY + bigEndian(hopCount, 1) + `${PATH_KEY}0000`.repeat(hopCount);
 
 export const buildLnurl = (url: string) => bech32.encode("lnurl", bech32.toWords(Buffer.from(url)), false);
+
+/** The field "5" of an invoice: a blinded path from `entryHex`. */
+export const blindedPathWords = (entryHex: string, hopCount = 2, [minimumMsat, maximumMsat] = [1, 10 ** 9]) =>
+  hexWords(
+    [
+      bigEndian(1000, 4),
+      bigEndian(100, 4),
+      bigEndian(144, 2),
+      bigEndian(minimumMsat, 8),
+      bigEndian(maximumMsat, 8),
+      "0000",
+      PATH_KEY,
+      bigEndian(hopCount, 1),
+      ...Array.from({ length: hopCount }, (_, hop) => `${hop === 0 ? entryHex : PATH_KEY}02abcd`),
+    ].join(""),
+  );
+
+export const buildBlindedInvoice = (paths: number[][], options = {}) =>
+  buildInvoice({
+    fields: { s: undefined, 9: featureWords(8, 15, 17, 24, 262) },
+    extra: paths.map((path) => ["5", path]),
+    ...options,
+  });

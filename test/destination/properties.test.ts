@@ -17,7 +17,17 @@ import { readPayRequest, readSampleInvoice } from "../../src/destination/lnurl/r
 import { parseNodeId } from "../../src/destination/node-id.js";
 import { parseDestination } from "../../src/destination/parse.js";
 import { isPublicKey } from "../../src/destination/public-key.js";
-import { buildInvoice, buildLnurl, buildOffer, hintWords, keyOf, PAYEE, pathHex } from "./builders.js";
+import {
+  blindedPathWords,
+  buildBlindedInvoice,
+  buildInvoice,
+  buildLnurl,
+  buildOffer,
+  hintWords,
+  keyOf,
+  PAYEE,
+  pathHex,
+} from "./builders.js";
 import { outcomeOf } from "./outcomes.js";
 
 const SEED = 20_260_203;
@@ -27,7 +37,19 @@ const offer = buildOffer({ 8: "01", 10: "61", 16: pathHex(PAYEE) });
 
 const piece = fc.oneof(
   fc.string({ unit: "binary", maxLength: 6 }),
-  fc.constantFrom(..."@:/?&=%+#.[]<>\\ \n01q₿\ud800", "%ff", "req-", "lightning:", "constructor", ""),
+  fc.constantFrom(
+    ..."@:/?&=%+#.[]<>\\ \n01q₿\ud800",
+    "%ff",
+    "req-",
+    "lightning:",
+    "app:",
+    "%3A",
+    "&amp;",
+    "⚡",
+    "$",
+    "constructor",
+    "",
+  ),
 );
 /** Sound texts with up to three stretches replaced, and noise. */
 const damaged = (...sound: string[]) =>
@@ -47,13 +69,16 @@ const damaged = (...sound: string[]) =>
   );
 
 // Damage behind a sound checksum or alphabet, which alone reaches the fields.
-const { prefix, words } = bech32.decode(invoice, false);
-const invoices = fc
-  .array(fc.tuple(fc.nat(words.length - 1), fc.nat(3), fc.array(fc.nat(31), { maxLength: 3 })), {
-    maxLength: 2,
-  })
-  .map((edits) => edits.reduce((now, [at, cut, put]) => now.toSpliced(at, cut, ...put), words))
-  .map((changed) => bech32.encode(prefix, changed, false));
+const invoicesLike = (sound: string) => {
+  const { prefix, words } = bech32.decode(sound, false);
+  return fc
+    .array(fc.tuple(fc.nat(words.length - 1), fc.nat(3), fc.array(fc.nat(31), { maxLength: 3 })), {
+      maxLength: 2,
+    })
+    .map((edits) => edits.reduce((now, [at, cut, put]) => now.toSpliced(at, cut, ...put), words))
+    .map((changed) => bech32.encode(prefix, changed, false));
+};
+const invoices = invoicesLike(invoice);
 const fieldHex = fc.oneof(
   fc.uint8Array({ maxLength: 40 }).map(hex.encode),
   fc.constantFrom(PAYEE, pathHex(PAYEE)),
@@ -61,7 +86,7 @@ const fieldHex = fc.oneof(
 const offers = fc.dictionary(fc.nat(25).map(String), fieldHex, { maxKeys: 3 }).map(buildOffer);
 const lnurls = damaged("https://pay.example:8443/a?b=c").map(buildLnurl);
 const uris = damaged(`bitcoin:?amount=0.1&label=a%20b&lno=${offer}`);
-const addresses = damaged("alice+tips@pay.example:8443", "alice@[::1]");
+const addresses = damaged("alice+tips@pay.example:8443", "$Alice@pay.example", "alice@[::1]");
 const schemes = damaged("lnurlp://pay.example/a?tag=payRequest");
 const nodeIds = damaged(PAYEE, `${PAYEE}@node.example:9735`);
 
@@ -88,6 +113,7 @@ const payRequest = {
 describe("any input gives a value or a typed error", () => {
   it.each([
     ["BOLT 11", parseInvoice, fc.oneof(damaged(invoice), invoices)],
+    ["blinded BOLT 11", parseInvoice, invoicesLike(buildBlindedInvoice([blindedPathWords(PAYEE)]))],
     ["BOLT 12", parseOffer, fc.oneof(damaged(offer), offers)],
     ["BIP 321", parseBitcoinUri, uris],
     ["bech32 LNURL", parseBech32Lnurl, fc.oneof(damaged(buildLnurl("https://pay.example")), lnurls)],
@@ -107,6 +133,7 @@ describe("any input gives a value or a typed error", () => {
         addresses,
         schemes,
         nodeIds,
+        damaged(`⚡(wallet:lightning%3A${invoice}).`),
         damaged(`https://a.example/?lightning=${offer}`),
       ),
     ],
@@ -133,6 +160,7 @@ it("never repeats pasted text in an error", () => {
   const starts = [
     "",
     "lnbc1",
+    "(app:lnbc1",
     "lno1",
     "lnurl1",
     "lnurlw://",

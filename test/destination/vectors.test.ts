@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { SendableError } from "../../src/core/errors.js";
+import { ldkPayer } from "../../src/core/payer/ldk/payer.js";
 import { parseBitcoinUri } from "../../src/destination/bip321.js";
 import { parseDestination } from "../../src/destination/parse.js";
 import { sharedData } from "../support/shared-data.js";
@@ -39,6 +40,8 @@ function checkInvoice({ valid, invoice, expected }) {
     chains: expected.network === "mainnet" ? ["bitcoin"] : ["testnet", "testnet4"],
     amountMsat: expected.amount_msat === null ? undefined : BigInt(expected.amount_msat),
     expiresAt: new Date((expected.timestamp + (expected.expiry ?? 3600)) * 1000),
+    payeeIds: [expected.payee],
+    traits: expect.any(Array),
     payee: {
       kind: "known",
       nodeId: expected.payee,
@@ -47,6 +50,7 @@ function checkInvoice({ valid, invoice, expected }) {
       finalCltvDelta: expected.min_final_cltv ?? 18,
     },
   });
+  expect(parse(invoice).invoice.traits.filter((trait) => ldkPayer.cannotPay.has(trait))).toEqual([]);
 }
 
 const overridden = new Set(load("bolt11-later.json")?.map(({ label }) => label));

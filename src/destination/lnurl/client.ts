@@ -1,5 +1,5 @@
 import { SendableError } from "../../core/errors.js";
-import { max, min } from "../../core/money.js";
+import { max } from "../../core/money.js";
 import type { Invoice } from "../bolt11.js";
 import { unreachable } from "../errors.js";
 import { HttpsClient, type HttpsClientOptions } from "./https-client.js";
@@ -49,7 +49,7 @@ export class LnurlClient {
       const { invoice, leastMsat = 0n } = await this.sampler.sample(url, request, need, signal);
       return {
         url,
-        minimumMsat: max(minimumMsat, min(leastMsat, maximumMsat)),
+        minimumMsat: max(minimumMsat, leastMsat),
         maximumMsat,
         sample: invoice,
       };

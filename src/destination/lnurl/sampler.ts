@@ -68,7 +68,7 @@ export class Sampler {
   async sample(url: string, request: PayRequest, need: SampleNeed, signal: AbortSignal): Promise<Sample> {
     // A callback's path may change with every request. Its host changes when the recipient moves.
     const key = `${url} ${request.callback.host}`;
-    const findings = this.current(key, need);
+    const findings = this.current(key, request, need);
     const amounts = this.amountsToTry(findings, request, need.aboutMsat);
     if (amounts.length > 0) {
       const shared = this.underWay.get(key);
@@ -84,16 +84,16 @@ export class Sampler {
     throw findings.failure?.error;
   }
 
-  /** The findings, less what is too old. */
-  private current(key: string, { afterFailure }: SampleNeed): Findings {
-    const { sampleLifeMs, suspectSampleMs } = this.limits;
-    let findings = this.findings.get(key);
-    const lifeMs = afterFailure ? suspectSampleMs : sampleLifeMs;
-    if (!findings || (findings.sample && !this.isWithin(findings.sampledAtMs, lifeMs))) {
-      findings = { sampledAtMs: 0, sampleCount: 0, refusedMsat: 0n };
-      this.findings.set(key, findings);
-    }
-    return findings;
+  /** The findings, begun afresh if their sample is too old, or proves no amount that the server still takes. */
+  private current(key: string, { maximumMsat }: PayRequest, { afterFailure }: SampleNeed): Findings {
+    const lifeMs = afterFailure ? this.limits.suspectSampleMs : this.limits.sampleLifeMs;
+    const known = this.findings.get(key);
+    if (known && !known.sample) return known;
+    if (known && this.isWithin(known.sampledAtMs, lifeMs) && (known.sample?.leastMsat ?? 0n) <= maximumMsat)
+      return known;
+    const fresh = { sampledAtMs: 0, sampleCount: 0, refusedMsat: 0n };
+    this.findings.set(key, fresh);
+    return fresh;
   }
 
   /** Smallest first, so that only one invoice is made, and the minimum that it proves is low. */

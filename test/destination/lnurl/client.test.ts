@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { ldkPayer } from "../../../src/core/payer/ldk/payer.js";
 import { mayPass } from "../../../src/destination/errors.js";
 import { LnurlClient } from "../../../src/destination/lnurl/client.js";
@@ -12,7 +12,7 @@ import {
   neverAnswer,
   startLnurlServer,
 } from "../../support/lnurl-server.js";
-import { buildInvoice, buildLnurl, hintWords, keyOf, OWN, PAYEE } from "../builders.js";
+import { buildInvoice, buildLnurl, hexWords, hintWords, keyOf, OWN, PAYEE } from "../builders.js";
 import { failure } from "../outcomes.js";
 
 const FIRST_PATH = "/.well-known/lnurlp/alice";
@@ -174,6 +174,38 @@ describe("the pay request", () => {
   });
 });
 
+describe("a user with capitals", () => {
+  const TYPED_PATH = "/.well-known/lnurlp/Alice";
+  const resolveTyped = () => resolve(`$Alice@127.0.0.1:${server.port}`);
+
+  it("is asked for in lower case", async () => {
+    expect((await resolveTyped()).payTo.text).toBe(server.origin + FIRST_PATH);
+    expect(server.requests).not.toContain(TYPED_PATH);
+  });
+
+  it.each([
+    [404, "<h1>Not found</h1>"],
+    [200, '{"status":"ERROR","reason":"No such user"}'],
+    [200, '{"status":"ERROR","reason":"Unable to find valid user wallet."}'],
+    [400, '{"message":"User does not exist"}'],
+  ])("is asked for as typed after HTTP %i with %s, for that spelling alone", async (status, body) => {
+    answer(FIRST_PATH, status, body);
+    expect((await resolveTyped()).payTo.text).toBe(server.origin + TYPED_PATH);
+    expect(server.requests).toEqual([FIRST_PATH, TYPED_PATH, "/callback?amount=1000"]);
+    await expect(resolve()).rejects.toEqual(failure("DESTINATION_REJECTED"));
+  });
+
+  it.each([
+    [200, '{"status":"ERROR","reason":"This account is suspended"}'],
+    [503, '{"message":"Upstream not found"}'],
+    [200, "<html></html>"],
+  ])("is not asked for as typed after HTTP %i with %s", async (status, body) => {
+    answer(FIRST_PATH, status, body);
+    await expect(resolveTyped()).rejects.toEqual(failure(expect.stringMatching(/^DESTINATION_/)));
+    expect(server.requests).toEqual([FIRST_PATH]);
+  });
+});
+
 describe("the sample invoice", () => {
   it("is asked for in whole sats, so a server that rounds agrees", async () => {
     server.behaviour.payRequest = { minSendable: 1 };
@@ -191,6 +223,37 @@ describe("the sample invoice", () => {
   ])("is checked (%#)", async (invoice, reason, message) => {
     server.behaviour.invoice = () => invoice;
     await expect(resolve()).rejects.toEqual(failure(reason, message));
+  });
+
+  it("is refused with the cause where the node could not pay it", async () => {
+    server.behaviour.invoice = (amountMsat) => invoiceFor(amountMsat, { fields: { d: hexWords("ff") } });
+    await expect(resolve()).rejects.toEqual(
+      failure("UNSUPPORTED_DESTINATION", /server's invoice.*not UTF-8/),
+    );
+  });
+
+  it.each([
+    [200, '{"status":"ERROR","reason":"Too little"}'],
+    [400, '{"message":"Too little"}'],
+    [500, "Internal Server Error"],
+  ])("is asked for again, and sets the minimum, after HTTP %i with %s", async (status, body) => {
+    server.behaviour.intercept = (url, response) =>
+      url.searchParams.get("amount") === "1000" && response.writeHead(status).end(body);
+    expect((await resolve()).destination).toMatchObject({
+      payee: { nodeId: PAYEE },
+      minimumMsat: 10_000_000n,
+    });
+    expect(server.requests).toEqual([FIRST_PATH, "/callback?amount=1000", "/callback?amount=10000000"]);
+  });
+
+  it("outlives its pay request, whose new bounds hold", async () => {
+    let nowMs = 0;
+    useResolver({ now: () => new Date(nowMs) });
+    await resolve();
+    nowMs = DEFAULT_LNURL_LIMITS.sampleLifeMs - 1;
+    server.behaviour.payRequest = { maxSendable: 5000 };
+    expect((await resolve()).destination.maximumMsat).toBe(5000n);
+    expect(server.requests).toEqual([FIRST_PATH, "/callback?amount=1000", FIRST_PATH]);
   });
 
   it("counts under any HTTP status, after a byte order mark", async () => {
@@ -225,6 +288,18 @@ describe.each([FIRST_PATH, CALLBACK_PATH])("at %s", (path) => {
     await expect(resolve()).rejects.toEqual(failure(reason));
   });
 
+  it.each([
+    [400, { message: "Over\nquota" }, "DESTINATION_REJECTED"],
+    [400, { message: ["Over\nquota"], error: "Bad Request" }, "DESTINATION_REJECTED"],
+    [403, { detail: "Over\nquota" }, "DESTINATION_REJECTED"],
+    [200, { error: { message: "Over\nquota" } }, "DESTINATION_REJECTED"],
+    [400, { status: "ERROR", message: "Over\nquota" }, "DESTINATION_REJECTED"],
+    [503, { error: "Over\nquota" }, "DESTINATION_UNREACHABLE"],
+  ])("the reason in HTTP %i with %j is passed on, as text", async (status, body, reason) => {
+    answer(path, status, JSON.stringify(body));
+    await expect(resolve()).rejects.toEqual(failure(reason, '"Over quota"'));
+  });
+
   it("an endless body is cut off", async () => {
     const endless = new Readable({ read: () => endless.push(" ".repeat(16_384)) });
     server.behaviour.intercept = (url, response) =>
@@ -251,16 +326,23 @@ describe("hosts", () => {
     expect(server.requests).toEqual([]);
   });
 
-  it("judges the callback's address afresh", async () => {
-    const mayConnectTo = vi.fn(() => false).mockReturnValueOnce(true);
+  it.each([
+    ["the retry as typed", [FIRST_PATH]],
+    ["the callback", [FIRST_PATH, "/Alice"]],
+    ["a second sample", [FIRST_PATH, "/Alice", "/callback?amount=1000"]],
+  ])("judges the address afresh for %s", async (_request, before) => {
+    server.behaviour.intercept = ({ pathname }, response) =>
+      pathname !== "/Alice" && response.writeHead(pathname === FIRST_PATH ? 404 : 400).end("{}");
+    const mayConnectTo = () => server.requests.length < before.length;
     const client = new LnurlClient(
       { ...server.resolverOptions, mayConnectTo, limits: DEFAULT_LNURL_LIMITS },
       Date.now,
     );
-    await expect(client.terms({ url: server.origin + FIRST_PATH }, { aboutMsat: 0n })).rejects.toEqual(
+    const link = { url: server.origin + FIRST_PATH, urlAsTyped: `${server.origin}/Alice` };
+    await expect(client.terms(link, { aboutMsat: 100_000_000n })).rejects.toEqual(
       failure("DESTINATION_HOST_REFUSED"),
     );
-    expect(server.requests).toEqual([FIRST_PATH]);
+    expect(server.requests).toEqual(before);
   });
 
   it("refuses a callback in plain http", async () => {
@@ -287,6 +369,22 @@ it("lets a caller leave at once, while the look-up goes on for the next", async 
   await vi.waitFor(() => expect(server.requests).toHaveLength(2), { timeout: 50_000 });
   expect((await resolve()).destination.payee.nodeId).toBe(PAYEE);
   expect(server.requests).toHaveLength(2);
+});
+
+it.each([
+  [29_999, "answered"],
+  [30_000, "within 30000 ms"],
+])("waits 30 s by default: an invoice that takes %i ms", async (takesMs, outcome) => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => vi.useRealTimers());
+  useResolver({ timeoutMs: undefined });
+  server.behaviour.intercept = (url) => url.pathname === CALLBACK_PATH && vi.advanceTimersByTime(takesMs);
+  expect(
+    await resolve().then(
+      () => "answered",
+      ({ message }) => message,
+    ),
+  ).toContain(outcome);
 });
 
 it("ends look-ups when closed, and starts no more", async () => {
