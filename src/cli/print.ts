@@ -1,20 +1,12 @@
-import {
-  ClaimKind,
-  type Estimate,
-  type Funds,
-  type GetBalanceResponse,
-  Limit,
-  Method,
-  Network,
-} from "../client/index.js";
-import { formatMsat, formatSat } from "../core/money.js";
+import { ClaimKind, type Funds, type GetBalanceResponse, Limit, Network } from "../client/index.js";
+import { formatSat } from "../core/money.js";
 
 export const SANDBOX_NOTICE = "SANDBOX: play money on a private regtest network.";
 
 /** As `grpcurl -emit-defaults` prints a response. */
 export const JSON_STYLE = { alwaysEmitImplicit: true, prettySpaces: 2 };
 
-type Row = readonly [label: string, value: string];
+export type Row = readonly [label: string, value: string];
 
 /** The bridge from what the node owns to what it can send. Each subtotal follows from the lines above. */
 export function describeBalance(response: GetBalanceResponse): string {
@@ -49,39 +41,9 @@ export function describeBalance(response: GetBalanceResponse): string {
     estimate?.explanation ?? "No channel with the LSP is usable, so there is no maximum.",
     estimate?.fallbackReason &&
       `The fee buffer stands in for the withdrawal destination. ${estimate.fallbackReason}`,
+    funds?.incomplete &&
+      "Incomplete: the node lists money that could not be read, and these figures leave it out.",
     funds && describeTimedClaims(funds),
-  );
-}
-
-export function describeEstimate(estimate: Estimate, sandbox: boolean): string {
-  const { ceilingMsat, successProbability, payeeNodeId, routeParameters: parameters } = estimate;
-  const rows: (Row | false)[] = [
-    ["Send", `${formatMsat(estimate.amountMsat)} (${estimate.amountMsat} msat)`],
-    ["Fee budget", `${formatMsat(estimate.feeBudgetMsat)} (${estimate.feeBudgetMsat} msat)`],
-    ["Minimum", formatMsat(estimate.minimumMsat)],
-    ceilingMsat !== undefined && ["Ceiling", formatMsat(ceilingMsat)],
-    successProbability !== undefined && ["Chance", `${Math.floor(successProbability * 100)}%, by the model`],
-    ["Method", words(Method[estimate.method])],
-    ["Limited by", words(Limit[estimate.limitedBy])],
-    payeeNodeId !== "" && ["Payee", payeeNodeId],
-    parameters !== undefined && [
-      "Pay with",
-      `at most ${parameters.maxPathCount} parts and ${parameters.maxTotalCltvExpiryDelta} blocks, ` +
-        `saturation power ${parameters.maxChannelSaturationPowerOfHalf}`,
-    ],
-  ];
-  const routes = estimate.routes.map(
-    ({ amountMsat, feeMsat, hops }) =>
-      `${formatMsat(amountMsat)} for ${formatMsat(feeMsat)} via ${hops.map((hop) => hop.nodeId.slice(0, 8)).join(" > ")}`,
-  );
-  return paragraphs(
-    sandbox && SANDBOX_NOTICE,
-    table(
-      rows.filter((row) => row !== false),
-      "left",
-    ),
-    estimate.explanation,
-    routes.length > 0 && ["Routes behind the ceiling:", ...routes].join("\n  "),
   );
 }
 
@@ -98,11 +60,11 @@ function describeTimedClaims({ claims, blockHeight }: Funds): string {
 }
 
 /** A newer service may send a value that this build has no name for. */
-function words(enumName: string | undefined): string {
+export function words(enumName: string | undefined): string {
   return enumName?.toLowerCase().replaceAll("_", " ") ?? "unknown";
 }
 
-function table(rows: readonly Row[], align: "left" | "right"): string {
+export function table(rows: readonly Row[], align: "left" | "right"): string {
   const labelWidth = Math.max(...rows.map(([label]) => label.length));
   const valueWidth = align === "right" ? Math.max(...rows.map(([, value]) => value.length)) : 0;
   return rows
@@ -110,6 +72,6 @@ function table(rows: readonly Row[], align: "left" | "right"): string {
     .join("\n");
 }
 
-function paragraphs(...parts: (string | false | undefined)[]): string {
+export function paragraphs(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join("\n\n");
 }
