@@ -34,6 +34,7 @@ export async function run(args: string[]): Promise<void> {
     logger,
   });
   const app = await starting;
+  const stopping = Promise.race([stopSignal, terminalClosed]);
   try {
     const { grpcAddress, httpAddress } = app;
     logger.info(
@@ -46,10 +47,12 @@ export async function run(args: string[]): Promise<void> {
       "listening",
     );
     if (flags.sandbox) console.log(await sandboxBanner(app, settings));
-    logger.info({ signal: await Promise.race([stopSignal, terminalClosed]) }, "shutting down");
+    logger.info({ signal: await stopping }, "shutting down");
   } finally {
     await app.close();
   }
+  // Node aborts if it exits with no terminal left to restore, and a core dump would hold the node's key.
+  if ((await stopping) === "SIGHUP") process.removeAllListeners("SIGHUP").kill(process.pid, "SIGHUP");
   // A socket that never began its TLS handshake, or a stuck DNS look-up, would keep the process alive.
   process.exit(0);
 }

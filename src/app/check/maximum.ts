@@ -16,7 +16,11 @@ const { ok, warning, failed } = about("destination");
 export async function checkMaximum(useCases: UseCases, destination: string): Promise<Finding[]> {
   try {
     const estimate = await estimateTo(useCases, destination);
-    const maximum = about("maximum").ok(`${formatSat(estimate.amountSat)}. ${estimate.explanation}`);
+    const { amountSat, explanation } = estimate;
+    const amount = formatSat(amountSat);
+    const maximum = about("maximum").ok(
+      explanation.startsWith(amount) ? explanation : `${amount}. ${explanation}`,
+    );
     return [
       destination === "" ? ok("none is set, so the fee buffer gives the maximum") : judge(estimate),
       maximum,
