@@ -37,3 +37,10 @@ groups:
         labels: { severity: ticket }
         annotations:
           { summary: "The fee buffer stands in for the withdrawal destination: {{ $labels.reason }}." }
+      - alert: SendableSkipsNodeData
+        # The window spans several loads of the graph, in which a garbled channel is counted again.
+        expr: sum by (item) (rate(sendable_node_items_skipped_total[30m])) > 0
+        for: 1h
+        labels: { severity: ticket }
+        annotations:
+          { summary: "Answers leave out a {{ $labels.item }} that cannot be read. Was the node upgraded?" }

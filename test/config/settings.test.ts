@@ -133,8 +133,8 @@ describe("values", () => {
     );
   });
 
-  test("are all in the operations page, and the example file is valid", () => {
-    const page = readFileSync(new URL("../../docs/operations.md", import.meta.url), "utf8");
+  test("are all in the settings page, and the example file is valid", () => {
+    const page = readFileSync(new URL("../../docs/settings.md", import.meta.url), "utf8");
     expect(SETTINGS.map(({ name }) => name).filter((name) => !page.includes(name))).toEqual([]);
     expect(load(readFileSync(new URL("../../sendable.example.toml", import.meta.url))).node.address).toBe(
       "127.0.0.1:3536",
