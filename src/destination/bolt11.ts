@@ -89,7 +89,7 @@ export function parseInvoice(text: string): Invoice {
             finalCltvDelta: Math.min(Number(finalCltvDelta), UNPAYABLE_CLTV_DELTA),
           },
     payeeIds: [signer, ...direct.map(({ entryId }) => entryId)],
-    traits: invoiceTraits(text.length, fields, features),
+    traits: invoiceTraits(text, fields, features),
   };
 }
 

@@ -21,14 +21,8 @@ const BYTE_FIELDS = ["p", "s", "d", "h", "m", "n", "r", BLINDED_PATH];
 const PAYMENT_SECRET = 14;
 const AMP = 30;
 const TRAMPOLINE = 56;
-/** Payment secrets, route blinding and keysend need variable onions; parts need secrets; paths need blinding. */
-const DEPENDENCIES = [
-  [PAYMENT_SECRET, 8],
-  [24, 8],
-  [54, 8],
-  [16, PAYMENT_SECRET],
-  [262, 24],
-];
+/** Each feature, and one that it depends on. */
+const DEPENDENCIES = Object.entries({ 14: 8, 16: 14, 20: 12, 22: 12, 24: 8, 30: 14, 50: 46, 54: 8, 262: 24 });
 
 /** By a fallback address's version: P2WPKH or P2WSH, Taproot, P2PKH and P2SH. */
 const STANDARD_FALLBACK_BYTES = new Map([
@@ -38,6 +32,7 @@ const STANDARD_FALLBACK_BYTES = new Map([
   [18, [20]],
 ]);
 const LAST_WITNESS_VERSION = 16;
+const LAST_FALLBACK_VERSION = 18;
 
 const WORDING: Readonly<Record<DestinationTrait, readonly [cause: string, askFor: string]>> = {
   OFFER: ["is of BOLT 12", "an invoice or a Lightning address"],
@@ -52,6 +47,7 @@ const WORDING: Readonly<Record<DestinationTrait, readonly [cause: string, askFor
   NONSTANDARD_FALLBACK: ["has an on-chain fallback address that is not standard", "an invoice without one"],
   EMPTY_ROUTE_HINT: ["has an empty route hint", "an invoice from another wallet"],
   LOOSE_ENCODING: ["has a field with stray padding", "an invoice from another wallet"],
+  NOT_CANONICAL: ["has leading zeros or stray padding", "an invoice from another wallet"],
   AMP_FEATURE: ["is for AMP (feature 31)", "an invoice without AMP"],
   TRAMPOLINE_REQUIRED: ["requires trampoline routing (feature 56)", "a plain invoice"],
   FEATURE_WITHOUT_DEPENDENCY: [
@@ -73,28 +69,37 @@ export function requirePayable(
 
 /** The most telling first. */
 export function invoiceTraits(
-  length: number,
+  text: string,
   fields: InvoiceFields,
   features: readonly number[],
 ): DestinationTrait[] {
   const all = (...letters: string[]): number[][] => letters.flatMap((letter) => fields.get(letter) ?? []);
   const has = (feature: number): boolean => features.includes(feature) || features.includes(feature + 1);
+  const isPadded = (words: number[]): boolean => !bech32.fromWordsUnsafe(words);
+  const hasPadding = all(...BYTE_FIELDS).some(isPadded);
   const found: [DestinationTrait, boolean][] = [
     ["BLINDED_INVOICE", fields.has(BLINDED_PATH)],
     ["NO_PAYMENT_SECRET_FEATURE", fields.has("s") && !has(PAYMENT_SECRET)],
     ["DESCRIPTION_NOT_UTF8", all("d").some((words) => !isUtf8(wordsToBytes(words)))],
-    ["OVERLONG_INVOICE", length > MAX_INVOICE_LENGTH],
+    ["OVERLONG_INVOICE", text.length > MAX_INVOICE_LENGTH],
     ["FALLBACK_OF_WRONG_LENGTH", all("f").some((words) => !hasPossibleLength(words))],
     ["NONSTANDARD_FALLBACK", hasNonstandardFallback(all("f"))],
     ["EMPTY_ROUTE_HINT", all("r").some((words) => words.length === 0)],
+    ["LOOSE_ENCODING", hasPadding || all("x", "c").some((words) => words.length > MAX_NUMBER_WORDS)],
+    // LDK checks the signature against the invoice as it would write it, and then finds another payee.
     [
-      "LOOSE_ENCODING",
-      all(...BYTE_FIELDS).some((words) => !bech32.fromWordsUnsafe(words)) ||
-        all("x", "c").some((words) => words.length > MAX_NUMBER_WORDS),
+      "NOT_CANONICAL",
+      hasPadding ||
+        /^[a-z]+0/i.test(text) ||
+        all("x", "c", "9").some(([first]) => first === 0) ||
+        all("f").some(([version, ...program]) => version <= LAST_FALLBACK_VERSION && isPadded(program)),
     ],
     ["AMP_FEATURE", has(AMP)],
     ["TRAMPOLINE_REQUIRED", features.includes(TRAMPOLINE)],
-    ["FEATURE_WITHOUT_DEPENDENCY", DEPENDENCIES.some(([feature, needed]) => has(feature) && !has(needed))],
+    [
+      "FEATURE_WITHOUT_DEPENDENCY",
+      DEPENDENCIES.some(([feature, needed]) => has(Number(feature)) && !has(needed)),
+    ],
   ];
   return found.filter(([, isFound]) => isFound).map(([trait]) => trait);
 }

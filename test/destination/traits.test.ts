@@ -54,8 +54,11 @@ it.each([
   [["FALLBACK_OF_WRONG_LENGTH", "NONSTANDARD_FALLBACK"], "fallback", buildInvoice({ fields: { f: [] } })],
   [["NONSTANDARD_FALLBACK"], "not standard", buildInvoice({ fields: { f: fallback(1, 20) } })],
   [["EMPTY_ROUTE_HINT"], "empty route hint", buildInvoice({ fields: { r: [] } })],
-  [["LOOSE_ENCODING"], "padding", buildInvoice({ fields: { d: [12, 5] } })],
-  [["LOOSE_ENCODING"], "padding", buildInvoice({ fields: { x: numberWords(60, 14) } })],
+  [["LOOSE_ENCODING", "NOT_CANONICAL"], "padding", buildInvoice({ fields: { d: [12, 5] } })],
+  [["LOOSE_ENCODING", "NOT_CANONICAL"], "padding", buildInvoice({ fields: { x: numberWords(60, 14) } })],
+  [["NOT_CANONICAL"], "leading zeros", buildInvoice({ fields: { x: numberWords(60, 13) } })],
+  [["NOT_CANONICAL"], "leading zeros", buildInvoice({ fields: { 9: [0, ...featureWords(8, 14)] } })],
+  [["NOT_CANONICAL"], "leading zeros", buildInvoice({ prefix: "lnbc010n" })],
   [["AMP_FEATURE"], "AMP", withFeatures(8, 14, 31)],
   [["TRAMPOLINE_REQUIRED"], "trampoline", withFeatures(8, 14, 56)],
   [["FEATURE_WITHOUT_DEPENDENCY"], "depends on", withFeatures(14, 17)],
@@ -75,7 +78,7 @@ it.each([
 it.each([
   ofLength(7089),
   withFeatures(9, 15, 57),
-  buildInvoice({ fields: { d: hexWords("e29aa1"), x: numberWords(60, 13) } }),
+  buildInvoice({ fields: { d: hexWords("e29aa1"), x: numberWords(2n ** 63n) } }),
   buildInvoice({ extra: [fallback(19, 5), fallback(0, 32), fallback(1, 20)].map((words) => ["f", words]) }),
 ])("an invoice at the edge of those has no trait (%#)", (text) =>
   expect(parseInvoice(text).traits).toEqual([]),
