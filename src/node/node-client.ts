@@ -70,6 +70,8 @@ export interface GraphSnapshot {
   readonly graph: Graph;
   /** When its load began: no channel in it was read earlier. */
   readonly syncedAt: Date;
+  /** When new and closed channels were last taken in, if that is done between loads. */
+  readonly checkedAt?: Date;
 }
 
 export interface Doubts {

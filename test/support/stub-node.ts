@@ -50,6 +50,10 @@ export function lastHop(feePpm: number, baseFeeMsat = 1000n) {
 export class StubNode {
   channels = [ownChannel(100_000_000n)];
   graph = [lastHop(100)];
+  /** What every node in the graph announces. */
+  takesKeysend: boolean | undefined = true;
+  /** In LDK's encoding; this is a scorer that knows nothing. */
+  scores: Uint8Array | undefined = Buffer.from("0400020000", "hex");
   /** While set, every call rejects with it. */
   failure: Error | undefined;
   graphFailure: Error | undefined;
@@ -84,8 +88,13 @@ export class StubNode {
   getGraphChannel(id: bigint) {
     return this.#answer(this.graph.find((channel) => channel.shortChannelId === id));
   }
-  nodeAcceptsParts() {
-    return this.#answer(true);
+  getGraphNode(id: string) {
+    const own = this.graph.filter((channel) => channel.nodeOne === id || channel.nodeTwo === id);
+    const shortChannelIds = own.map((channel) => channel.shortChannelId);
+    return this.#answer(own.length === 0 ? undefined : { shortChannelIds, takesKeysend: this.takesKeysend });
+  }
+  exportScores() {
+    return this.#answer(this.scores);
   }
   watchEvents(onEvent: () => void, signal: AbortSignal) {
     this.eventListeners.add(onEvent);

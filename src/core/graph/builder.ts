@@ -1,5 +1,7 @@
+import { atOnce, forEachInSteps, type Steps } from "../steps.js";
+import { layOutEdges } from "./edges.js";
 import type { GraphChannel } from "./gossip.js";
-import { allocateTerms, type Graph, sharedArray, TERM_NAMES, type Terms, termsOf } from "./layout.js";
+import { type Graph, sharedArray, TERM_NAMES, termsOf } from "./layout.js";
 import { KEY_BYTES, writeKey } from "./node-key.js";
 
 /** A staged direction is its node, then its terms. A channel is two of them. */
@@ -16,12 +18,9 @@ export class GraphBuilder {
   readonly #chunks: Float64Array[] = [];
 
   add(channel: GraphChannel): void {
-    const terms = [termsOf(channel, "oneToTwo"), termsOf(channel, "twoToOne")] as const;
-    this.addTerms(channel.shortChannelId, [channel.nodeOne, channel.nodeTwo], terms);
-  }
-
-  /** Adds a channel by its two ends and the terms on which each forwards. */
-  addTerms(shortChannelId: bigint, ends: readonly [string, string], terms: readonly [Terms, Terms]): void {
+    const { shortChannelId } = channel;
+    const ends = [channel.nodeOne, channel.nodeTwo];
+    const terms = [termsOf(channel, "oneToTwo"), termsOf(channel, "twoToOne")];
     const row = this.#rowOf.get(shortChannelId) ?? this.#rowOf.size;
     this.#rowOf.set(shortChannelId, row);
     if (row === this.#chunks.length * CHUNK_CHANNELS) {
@@ -38,45 +37,40 @@ export class GraphBuilder {
   }
 
   build(): Graph {
+    return atOnce(this.buildInSteps());
+  }
+
+  /** Nothing may be added until the last step is done. */
+  *buildInSteps(): Steps<Graph> {
     const count = this.#rowOf.size;
     const shortChannelIds = sharedArray(BigUint64Array, count);
-    shortChannelIds.set(BigUint64Array.from(this.#rowOf.keys()).sort());
-    const { nodeKeys, rankOf } = this.#sortNodes();
-    const endOf = (row: number, side: number): number => rankOf[this.#chunkOf(row)[offsetOf(row, side)]];
+    const listed = this.#rowOf.keys();
+    yield* forEachInSteps(count, (row) => {
+      shortChannelIds[row] = listed.next().value as bigint;
+    });
+    shortChannelIds.sort();
+    yield;
+    const { nodeKeys, rankOf } = yield* this.#sortNodes();
 
-    const firstEdgeInto = sharedArray(Uint32Array, rankOf.length + 1);
-    for (let row = 0; row < count; row++) {
-      firstEdgeInto[endOf(row, 0) + 1]++;
-      firstEdgeInto[endOf(row, 1) + 1]++;
-    }
-    for (let node = 0; node < rankOf.length; node++) firstEdgeInto[node + 1] += firstEdgeInto[node];
-
-    const graph: Graph = {
-      nodeKeys,
-      firstEdgeInto,
-      shortChannelIds,
-      oneToTwoEdge: sharedArray(Uint32Array, count),
-      from: sharedArray(Uint32Array, 2 * count),
-      opposite: sharedArray(Uint32Array, 2 * count),
-      channelOf: sharedArray(Uint32Array, 2 * count),
-      ...allocateTerms(2 * count),
-    };
-    const columns = TERM_NAMES.map((name) => graph[name]);
-    const nextEdgeInto = Uint32Array.from(firstEdgeInto);
-    for (let channel = 0; channel < count; channel++) {
+    const rows = new Uint32Array(count);
+    const ends = new Uint32Array(2 * count);
+    yield* forEachInSteps(count, (channel) => {
       const row = this.#rowOf.get(shortChannelIds[channel]) as number;
-      const chunk = this.#chunkOf(row);
-      const edges = [nextEdgeInto[endOf(row, 1)]++, nextEdgeInto[endOf(row, 0)]++];
-      graph.oneToTwoEdge[channel] = edges[0];
-      for (let side = 0; side < 2; side++) {
-        const edge = edges[side];
-        graph.from[edge] = endOf(row, side);
-        graph.opposite[edge] = edges[1 - side];
-        graph.channelOf[edge] = channel;
-        let at = offsetOf(row, side);
+      rows[channel] = row;
+      for (let side = 0; side < 2; side++)
+        ends[2 * channel + side] = rankOf[this.#chunkOf(row)[offsetOf(row, side)]];
+    });
+    const graph = layOutEdges(nodeKeys, shortChannelIds, ends);
+    yield;
+
+    const columns = TERM_NAMES.map((name) => graph[name]);
+    yield* forEachInSteps(count, (channel) => {
+      const chunk = this.#chunkOf(rows[channel]);
+      for (let side = 0, edge = graph.oneToTwoEdge[channel]; side < 2; side++, edge = graph.opposite[edge]) {
+        let at = offsetOf(rows[channel], side);
         for (const column of columns) column[edge] = chunk[++at];
       }
-    }
+    });
     return graph;
   }
 
@@ -84,13 +78,26 @@ export class GraphBuilder {
     return this.#chunks[Math.floor(row / CHUNK_CHANNELS)];
   }
 
-  #sortNodes(): { nodeKeys: Uint8Array; rankOf: Uint32Array } {
-    const nodeKeys = sharedArray(Uint8Array, this.#nodes.size * KEY_BYTES);
-    const rankOf = new Uint32Array(this.#nodes.size);
-    [...this.#nodes.keys()].sort().forEach((nodeId, rank) => {
-      writeKey(nodeKeys, rank, nodeId);
-      rankOf[this.#nodes.get(nodeId) as number] = rank;
+  /** Sorts the keys a group at a time, by their first three digits, which keeps each step short. */
+  *#sortNodes(): Steps<{ nodeKeys: Uint8Array; rankOf: Uint32Array }> {
+    const nodeIds = [...this.#nodes.keys()];
+    const groups = new Map<string, string[]>();
+    yield* forEachInSteps(nodeIds.length, (node) => {
+      const prefix = nodeIds[node].slice(0, 3);
+      const group = groups.get(prefix) ?? [];
+      groups.set(prefix, group);
+      group.push(nodeIds[node]);
     });
+    const nodeKeys = sharedArray(Uint8Array, nodeIds.length * KEY_BYTES);
+    const rankOf = new Uint32Array(nodeIds.length);
+    let rank = 0;
+    for (const prefix of [...groups.keys()].sort()) {
+      for (const nodeId of (groups.get(prefix) as string[]).sort()) {
+        writeKey(nodeKeys, rank, nodeId);
+        rankOf[this.#nodes.get(nodeId) as number] = rank++;
+      }
+      yield;
+    }
     return { nodeKeys, rankOf };
   }
 }

@@ -2,6 +2,8 @@ import { GraphBuilder } from "./builder.js";
 import type { GraphChannel } from "./gossip.js";
 import { allocateTerms, type Graph, TERM_NAMES, type Terms, termsOf } from "./layout.js";
 import { binarySearch, findKey, readKey } from "./node-key.js";
+import { sameArrays } from "./same-arrays.js";
+import { unionOf } from "./union.js";
 
 export { type Graph, GraphBuilder };
 
@@ -30,15 +32,15 @@ export function findEdges(graph: Graph, shortChannelId: bigint): [number, number
   return channel === undefined ? undefined : edgesOf(graph, channel);
 }
 
-/** The channels into a node that carry nothing at present. */
-export function unusableChannelsInto(graph: Graph, nodeId: string): bigint[] {
+/** A node's channels, and whether each carries anything towards it at present. */
+export function channelsInto(graph: Graph, nodeId: string): Map<bigint, boolean> {
+  const channels = new Map<bigint, boolean>();
   const node = findNode(graph, nodeId);
-  if (node === undefined) return [];
-  const ids: bigint[] = [];
+  if (node === undefined) return channels;
   for (let edge = graph.firstEdgeInto[node]; edge < graph.firstEdgeInto[node + 1]; edge++) {
-    if (graph.maximumMsat[edge] === 0) ids.push(graph.shortChannelIds[graph.channelOf[edge]]);
+    channels.set(graph.shortChannelIds[graph.channelOf[edge]], graph.maximumMsat[edge] > 0);
   }
-  return ids;
+  return channels;
 }
 
 /** The id of the node that forwards over an edge. */
@@ -57,33 +59,32 @@ export function graphHolds(graph: Graph, shortChannelId: bigint, channel: GraphC
   );
 }
 
-/**
- * A copy with some channels changed or gone. It costs one copy of the terms, unless a channel is
- * new to the graph, which has to be laid out again.
- */
+/** A copy with some channels changed, new or gone. One that is gone keeps its place, and carries nothing. */
 export function patchGraph(graph: Graph, changes: ReadonlyMap<bigint, GraphChannel | undefined>): Graph {
-  const patched = { ...graph, ...allocateTerms(graph.from.length) };
-  for (const name of TERM_NAMES) patched[name].set(graph[name]);
   const added: GraphChannel[] = [];
+  const inPlace: [bigint, GraphChannel | undefined][] = [];
   for (const [shortChannelId, channel] of changes) {
     const edges = findEdges(graph, shortChannelId);
-    if (edges && joinsSameNodes(graph, edges, channel)) {
-      writeTerms(patched, edges[0], termsOf(channel, "oneToTwo"));
-      writeTerms(patched, edges[1], termsOf(channel, "twoToOne"));
-    } else if (channel) {
-      added.push(channel);
-    }
+    if (edges && joinsSameNodes(graph, edges, channel)) inPlace.push([shortChannelId, channel]);
+    else if (channel) added.push(channel);
   }
-  return added.length === 0 ? patched : withChannels(patched, added);
+  const patched = added.length === 0 ? withTermsCopied(graph) : unionOf(graph, buildGraph(added));
+  for (const [shortChannelId, channel] of inPlace) {
+    const edges = findEdges(patched, shortChannelId) as [number, number];
+    writeTerms(patched, edges[0], termsOf(channel, "oneToTwo"));
+    writeTerms(patched, edges[1], termsOf(channel, "twoToOne"));
+  }
+  return patched;
 }
 
 export function sameGraph(a: Graph, b: Graph): boolean {
-  return (Object.keys(a) as (keyof Graph)[]).every((name) => {
-    const [left, right] = [a[name], b[name]];
-    if (left.length !== right.length) return false;
-    for (let i = 0; i < left.length; i++) if (left[i] !== right[i]) return false;
-    return true;
-  });
+  return sameArrays(a, b);
+}
+
+function withTermsCopied(graph: Graph): Graph {
+  const copy = { ...graph, ...allocateTerms(graph.from.length) };
+  for (const name of TERM_NAMES) copy[name].set(graph[name]);
+  return copy;
 }
 
 function edgesOf(graph: Graph, channel: number): [number, number] {
@@ -100,20 +101,4 @@ function joinsSameNodes(graph: Graph, edges: [number, number], channel: GraphCha
 
 function writeTerms(graph: Graph, edge: number, terms: Terms): void {
   for (const name of TERM_NAMES) graph[name][edge] = terms[name];
-}
-
-function readTerms(graph: Graph, edge: number): Terms {
-  return Object.fromEntries(TERM_NAMES.map((name) => [name, graph[name][edge]])) as Terms;
-}
-
-function withChannels(graph: Graph, added: readonly GraphChannel[]): Graph {
-  const nodeIds = Array.from({ length: nodeCount(graph) }, (_, node) => readKey(graph.nodeKeys, node));
-  const builder = new GraphBuilder();
-  graph.shortChannelIds.forEach((shortChannelId, channel) => {
-    const [one, two] = edgesOf(graph, channel);
-    const ends = [nodeIds[graph.from[one]], nodeIds[graph.from[two]]] as const;
-    builder.addTerms(shortChannelId, ends, [readTerms(graph, one), readTerms(graph, two)]);
-  });
-  for (const channel of added) builder.add(channel);
-  return builder.build();
 }

@@ -6,7 +6,9 @@ import {
   type LightningBalance,
   type PendingSweepBalance,
 } from "../../gen/ldkserver/v1/balances_pb.js";
+import type { Skip } from "./api.js";
 import { badResponse } from "./failures.js";
+import { readItem } from "./items.js";
 import { checkedChannelId, checkedMsat, checkedSatToMsat } from "./values.js";
 
 const SWEEP_STAGES = {
@@ -15,7 +17,7 @@ const SWEEP_STAGES = {
   awaitingThresholdConfirmations: "confirmed",
 } as const;
 
-export function toHoldings(message: GetBalancesResponse): Holdings {
+export function toHoldings(message: GetBalancesResponse, skip: Skip): Holdings {
   if (message.spendableOnchainBalanceSats > message.totalOnchainBalanceSats) {
     throw badResponse("more is spendable on chain than the wallet holds");
   }
@@ -23,13 +25,16 @@ export function toHoldings(message: GetBalancesResponse): Holdings {
     onchainTotalMsat: checkedSatToMsat(message.totalOnchainBalanceSats),
     onchainSpendableMsat: checkedSatToMsat(message.spendableOnchainBalanceSats),
     anchorReserveMsat: checkedSatToMsat(message.totalAnchorChannelsReserveSats),
-    claims: message.lightningBalances.flatMap((balance) => toClaim(balance) ?? []),
-    sweeps: message.pendingBalancesFromChannelClosures.map(toSweep),
+    claims: message.lightningBalances.flatMap(
+      (balance) => readItem({ item: "claim" }, skip, () => toClaim(balance)) ?? [],
+    ),
+    sweeps: message.pendingBalancesFromChannelClosures.flatMap(
+      (sweep) => readItem({ item: "sweep" }, skip, () => toSweep(sweep)) ?? [],
+    ),
   };
 }
 
 function toClaim({ balanceType: balance }: LightningBalance): ChainClaim | undefined {
-  // To skip a kind that we cannot read would drop money from the report.
   if (balance.case === undefined) throw badResponse("it holds a balance of an unknown kind");
   const channelId = checkedChannelId(balance.value.channelId);
   const amountMsat = checkedSatToMsat(balance.value.amountSatoshis);

@@ -11,11 +11,12 @@ import type { ChannelHolding, Holdings } from "../../core/funds/holdings.js";
 import type { GraphChannel } from "../../core/graph/gossip.js";
 import { LightningNodeService } from "../../gen/ldkserver/v1/node_pb.js";
 import type { NodeInfo } from "../node-client.js";
-import type { LdkServerApi } from "./api.js";
+import type { GraphNode, LdkServerApi, Skip } from "./api.js";
 import { toHoldings } from "./balance-messages.js";
-import { decode } from "./decode.js";
-import { isUnknownId } from "./failures.js";
-import { announcesParts, toChannels, toGraphChannel, toNodeInfo } from "./node-messages.js";
+import { decode, decodeLists } from "./decode.js";
+import { isInternalFault, isUnknownId } from "./failures.js";
+import { readItem, SKIP_NOTHING } from "./items.js";
+import { toChannels, toGraphChannel, toGraphNode, toNodeInfo } from "./node-messages.js";
 import { Transport } from "./transport.js";
 
 const { method: METHODS } = LightningNodeService;
@@ -31,38 +32,52 @@ export class LdkServerClient implements LdkServerApi {
   }
 
   async getInfo(signal?: AbortSignal): Promise<NodeInfo> {
-    return toNodeInfo(await this.#call(METHODS.getNodeInfo, undefined, signal));
+    return toNodeInfo(await this.#read(METHODS.getNodeInfo, signal));
   }
 
-  async listChannels(signal?: AbortSignal): Promise<ChannelHolding[]> {
-    return toChannels(await this.#call(METHODS.listChannels, undefined, signal));
+  async listChannels(signal?: AbortSignal, skip = SKIP_NOTHING): Promise<ChannelHolding[]> {
+    return toChannels(await this.#read(METHODS.listChannels, signal), skip);
   }
 
-  async getHoldings(signal?: AbortSignal): Promise<Holdings> {
-    return toHoldings(await this.#call(METHODS.getBalances, undefined, signal));
+  async getHoldings(signal?: AbortSignal, skip = SKIP_NOTHING): Promise<Holdings> {
+    return toHoldings(await this.#read(METHODS.getBalances, signal), skip);
   }
 
   async listGraphChannelIds(signal?: AbortSignal): Promise<bigint[]> {
-    return (await this.#call(METHODS.graphListChannels, undefined, signal)).shortChannelIds;
+    return (await this.#read(METHODS.graphListChannels, signal)).shortChannelIds;
   }
 
-  async getGraphChannel(shortChannelId: bigint, signal?: AbortSignal): Promise<GraphChannel | undefined> {
-    try {
-      return toGraphChannel(
-        shortChannelId,
-        await this.#call(METHODS.graphGetChannel, { shortChannelId }, signal),
-      );
-    } catch (error) {
-      if (isUnknownId(error)) return undefined;
-      throw error;
-    }
+  async getGraphChannel(
+    shortChannelId: bigint,
+    signal?: AbortSignal,
+    skip = SKIP_NOTHING,
+  ): Promise<GraphChannel | undefined> {
+    const method = METHODS.graphGetChannel;
+    const bytes = await this.#lookUp(method, { shortChannelId }, signal);
+    return (
+      bytes &&
+      readItem({ item: "graph_channel" }, naming(shortChannelId, skip), () =>
+        toGraphChannel(shortChannelId, decode(method.output, bytes)),
+      )
+    );
   }
 
-  async nodeAcceptsParts(nodeId: string, signal?: AbortSignal): Promise<boolean> {
+  async getGraphNode(
+    nodeId: string,
+    signal?: AbortSignal,
+    skip = SKIP_NOTHING,
+  ): Promise<GraphNode | undefined> {
+    const method = METHODS.graphGetNode;
+    const bytes = await this.#lookUp(method, { nodeId }, signal);
+    // The node may be a payee, and so is not named.
+    return bytes && readItem({ item: "graph_node" }, skip, () => toGraphNode(decode(method.output, bytes)));
+  }
+
+  async exportScores(signal?: AbortSignal): Promise<Uint8Array | undefined> {
     try {
-      return announcesParts(await this.#call(METHODS.graphGetNode, { nodeId }, signal));
+      return (await this.#read(METHODS.exportPathfindingScores, signal)).scores;
     } catch (error) {
-      if (isUnknownId(error)) return false;
+      if (isInternalFault(error)) return undefined;
       throw error;
     }
   }
@@ -76,13 +91,32 @@ export class LdkServerClient implements LdkServerApi {
     this.#transport.close();
   }
 
-  async #call<In extends DescMessage, Out extends DescMessage>(
-    method: DescMethodUnary<In, Out>,
-    fields: MessageInitShape<In> | undefined,
+  async #read<Out extends DescMessage>(
+    method: DescMethodUnary<DescMessage, Out>,
     signal: AbortSignal | undefined,
   ): Promise<MessageShape<Out>> {
-    const request =
-      fields === undefined ? EMPTY_REQUEST : toBinary(method.input, create(method.input, fields));
-    return decode(method.output, await this.#transport.unary(method.name, request, signal));
+    return decodeLists(method.output, await this.#transport.unary(method.name, EMPTY_REQUEST, signal));
   }
+
+  /** Undefined if the node does not know the id. */
+  async #lookUp<In extends DescMessage>(
+    method: DescMethodUnary<In>,
+    id: MessageInitShape<In>,
+    signal: AbortSignal | undefined,
+  ): Promise<Buffer | undefined> {
+    try {
+      return await this.#transport.unary(
+        method.name,
+        toBinary(method.input, create(method.input, id)),
+        signal,
+      );
+    } catch (error) {
+      if (isUnknownId(error)) return undefined;
+      throw error;
+    }
+  }
+}
+
+function naming(shortChannelId: bigint, skip: Skip): Skip {
+  return (unreadable) => skip({ ...unreadable, detail: `channel ${shortChannelId}: ${unreadable.detail}` });
 }

@@ -5,7 +5,7 @@ import {
   type MessageShape,
   ScalarType,
 } from "@bufbuild/protobuf";
-import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
+import { BinaryReader, BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
 import { badResponse } from "./failures.js";
 
 /** A field that our proto leaves out, such as a preimage, is skipped and not kept as unknown bytes. */
@@ -17,6 +17,51 @@ export function decode<Schema extends DescMessage>(schema: Schema, bytes: Uint8A
     return fromBinary(schema, bytes, KNOWN_FIELDS_ONLY);
   } catch (cause) {
     throw badResponse(`it is not a ${schema.name}`, cause);
+  }
+}
+
+/**
+ * Decodes a message whose lists may hold an item that is not protobuf of the right shape. Such an item
+ * comes out empty, for the checks on single items to refuse.
+ */
+export function decodeLists<Schema extends DescMessage>(
+  schema: Schema,
+  bytes: Uint8Array,
+): MessageShape<Schema> {
+  try {
+    return decode(schema, bytes);
+  } catch (error) {
+    try {
+      return decode(schema, withGarbledItemsEmptied(schema, bytes));
+    } catch {
+      throw error;
+    }
+  }
+}
+
+function withGarbledItemsEmptied(schema: DescMessage, bytes: Uint8Array): Uint8Array {
+  const reader = new BinaryReader(bytes);
+  const writer = new BinaryWriter();
+  while (reader.pos < bytes.length) {
+    const [number, wireType] = reader.tag();
+    const field = schema.fields.find((each) => each.number === number);
+    writer.tag(number, wireType);
+    if (field?.fieldKind === "list" && field.message && wireType === WireType.LengthDelimited) {
+      const item = reader.bytes();
+      writer.bytes(decodes(field.message, item) ? item : new Uint8Array());
+    } else {
+      writer.raw(reader.skip(wireType, number));
+    }
+  }
+  return writer.finish();
+}
+
+function decodes(schema: DescMessage, bytes: Uint8Array): boolean {
+  try {
+    decode(schema, bytes);
+    return true;
+  } catch {
+    return false;
   }
 }
 

@@ -3,6 +3,7 @@ import { messageOf, SendableError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
 
 const INVALID_ARGUMENT = 3;
+const INTERNAL = 13;
 const UNAUTHENTICATED = 16;
 /** Cancelled, deadline exceeded, resource exhausted, aborted, internal ("node stopped"), unavailable. */
 const PASSING_STATUSES = new Set([1, 4, 8, 10, 13, 14]);
@@ -27,6 +28,11 @@ export function isUnknownId(error: unknown): boolean {
   return error instanceof Refusal && error.status === INVALID_ARGUMENT;
 }
 
+/** What ldk-server answers when its store lacks what was asked for, among other things. */
+export function isInternalFault(error: unknown): boolean {
+  return error instanceof Refusal && error.status === INTERNAL;
+}
+
 function rejectedCredentials(text: string): SendableError {
   // Only the wording tells a wrong clock from a wrong key.
   const message = /timestamp expired/i.test(text)
@@ -35,12 +41,22 @@ function rejectedCredentials(text: string): SendableError {
   return new SendableError("NODE_REJECTED_CREDENTIALS", message);
 }
 
+export class BadResponse extends SendableError {
+  /** The fault alone, without the advice. */
+  readonly what: string;
+
+  constructor(what: string, cause?: unknown) {
+    super(
+      "NODE_BAD_RESPONSE",
+      `The node's answer cannot be used: ${what}. Check that node.address is the gRPC port of a supported ldk-server.`,
+      { cause },
+    );
+    this.what = what;
+  }
+}
+
 export function badResponse(what: string, cause?: unknown): SendableError {
-  return new SendableError(
-    "NODE_BAD_RESPONSE",
-    `The node's answer cannot be used: ${what}. Check that node.address is the gRPC port of a supported ldk-server.`,
-    { cause },
-  );
+  return new BadResponse(what, cause);
 }
 
 export function unavailable(what: string, cause?: unknown): SendableError {

@@ -2,7 +2,7 @@
 import { badResponse } from "./failures.js";
 
 const PREFIX_BYTES = 5;
-/** The largest answer is the list of channel ids, about 0.5 MB on mainnet. */
+/** The largest answer is the scores: 209 bytes a channel, so 11 MB for a node that has tried all of mainnet. */
 export const MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
 
 export function toFrame(message: Uint8Array): Buffer {

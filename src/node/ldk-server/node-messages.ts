@@ -8,13 +8,23 @@ import type {
   GraphGetNodeResponse,
 } from "../../gen/ldkserver/v1/graph_pb.js";
 import {
+  type Channel,
   type GetNodeInfoResponse,
   type ListChannelsResponse,
   Network as WireNetwork,
 } from "../../gen/ldkserver/v1/node_pb.js";
 import type { NodeInfo } from "../node-client.js";
+import type { GraphNode, Skip, Unreadable } from "./api.js";
 import { badResponse } from "./failures.js";
-import { checkedChannelId, checkedMsat, checkedNodeId, checkedSatToMsat, present } from "./values.js";
+import { readItem } from "./items.js";
+import {
+  checkedChannelId,
+  checkedMsat,
+  checkedNodeId,
+  checkedSatToMsat,
+  isNodeId,
+  present,
+} from "./values.js";
 
 const NETWORKS: Record<WireNetwork, Network> = {
   [WireNetwork.BITCOIN]: "bitcoin",
@@ -24,8 +34,8 @@ const NETWORKS: Record<WireNetwork, Network> = {
   [WireNetwork.REGTEST]: "regtest",
 };
 
-/** BOLT 9's `basic_mpp`, required and optional. */
-const BASIC_MPP_BITS = [16, 17];
+/** The `keysend` feature of bLIP 3, required and optional. */
+const KEYSEND_BITS = [54, 55];
 
 export function toNodeInfo(message: GetNodeInfoResponse): NodeInfo {
   if (!(message.network in NETWORKS)) throw badResponse(`network ${message.network} is unknown`);
@@ -36,8 +46,26 @@ export function toNodeInfo(message: GetNodeInfoResponse): NodeInfo {
   };
 }
 
-export function toChannels(message: ListChannelsResponse): ChannelHolding[] {
-  const channels = message.channels.map((channel) => ({
+export function toChannels(message: ListChannelsResponse, skip: Skip): ChannelHolding[] {
+  const channels = message.channels.flatMap(
+    (channel) =>
+      readItem({ item: "channel", channel: outlineOf(channel) }, skip, () => toChannel(channel)) ?? [],
+  );
+  // Until funding, the opener picks the id, so two peers may pick the same one.
+  if (new Set(channels.map(({ peerNodeId, channelId }) => peerNodeId + channelId)).size < channels.length) {
+    throw badResponse("it lists a channel twice");
+  }
+  return channels;
+}
+
+/** An entry that does not even name a peer says nothing, not even that it is unusable. */
+function outlineOf({ isUsable, counterpartyNodeId }: Channel): Unreadable["channel"] {
+  if (counterpartyNodeId === "") return undefined;
+  return { isUsable, peerNodeId: isNodeId(counterpartyNodeId) ? counterpartyNodeId : undefined };
+}
+
+function toChannel(channel: Channel): ChannelHolding {
+  return {
     channelId: checkedChannelId(channel.channelId),
     peerNodeId: checkedNodeId(channel.counterpartyNodeId),
     isUsable: channel.isUsable,
@@ -51,12 +79,7 @@ export function toChannels(message: ListChannelsResponse): ChannelHolding[] {
       feeratePerKw: channel.feerateSatPer1000Weight,
       inboundCapacityMsat: checkedMsat(channel.inboundCapacityMsat),
     },
-  }));
-  // Until funding, the opener picks the id, so two peers may pick the same one.
-  if (new Set(channels.map(({ peerNodeId, channelId }) => peerNodeId + channelId)).size < channels.length) {
-    throw badResponse("it lists a channel twice");
-  }
-  return channels;
+  };
 }
 
 export function toGraphChannel(shortChannelId: bigint, message: GraphGetChannelResponse): GraphChannel {
@@ -84,7 +107,13 @@ function toPolicy(update: GraphChannelUpdate): ChannelPolicy {
   };
 }
 
-export function announcesParts(message: GraphGetNodeResponse): boolean {
-  const features = present(message.node, "the node").announcementInfo?.features ?? {};
-  return BASIC_MPP_BITS.some((bit) => bit in features);
+export function toGraphNode(message: GraphGetNodeResponse): GraphNode {
+  const node = present(message.node, "the node");
+  const features = node.announcementInfo?.features ?? {};
+  // Rapid gossip sync makes up an announcement with no features for a node of which it knows only an address.
+  const areKnown = Object.keys(features).length > 0;
+  return {
+    shortChannelIds: node.channels,
+    takesKeysend: areKnown ? KEYSEND_BITS.some((bit) => bit in features) : undefined,
+  };
 }

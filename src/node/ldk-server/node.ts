@@ -1,10 +1,13 @@
 import type { Logger } from "pino";
 import type { Settings } from "../../config/settings.js";
 import type { Metrics } from "../../telemetry/metrics.js";
-import type { NodeClient, Snapshot } from "../node-client.js";
+import type { NodeClient } from "../node-client.js";
+import { SkippedItems } from "../skipped-items.js";
 import type { LdkServerApi } from "./api.js";
 import { GraphMirror } from "./graph/mirror.js";
-import { metered } from "./metered.js";
+import { Line } from "./line.js";
+import { ScoresMirror } from "./scores/mirror.js";
+import { readSnapshot } from "./snapshot.js";
 
 /** Opens one more connection to the node. */
 export type Connect = () => LdkServerApi;
@@ -18,36 +21,50 @@ export interface LdkServerOptions {
   readonly metrics: Metrics;
 }
 
-export function ldkServerNode({ connect, settings, logger, metrics }: LdkServerOptions): NodeClient {
-  // Graph reads have connections of their own, so that a balance never queues behind them.
-  const connections = Array.from({ length: 3 }, () => metered(connect(), metrics));
-  const [api, client, bulkClient] = connections;
+export function ldkServerNode({ connect, reread, settings, logger, metrics }: LdkServerOptions): NodeClient {
+  const skipped = new SkippedItems(logger, metrics);
+  // The graph and the scores have lines of their own, so that a balance never queues behind them.
+  const lines = Array.from({ length: 3 }, () => new Line(connect(), metrics, skipped));
+  const [own, client, bulkClient] = lines;
   const graph = new GraphMirror({
-    logger,
-    refreshIntervalMs: settings.graphRefreshIntervalMs,
     client,
     bulkClient,
+    logger,
+    refreshIntervalMs: settings.graphRefreshIntervalMs,
   });
+  const learned = new ScoresMirror({
+    client: bulkClient,
+    source: settings.pathfindingScores,
+    skipped,
+    logger,
+  });
+  metrics.gauge(
+    "scored_channels",
+    "Channels of which the node's scores tell.",
+    () => learned.current()?.shortChannelIds.length ?? 0,
+  );
+  let isClosed = false;
   return {
     payer: "ldk",
     graph,
-    async readSnapshot(): Promise<Snapshot> {
-      const observedAt = new Date();
-      const [info, channels, holdings] = await Promise.all([
-        api.getInfo(),
-        api.listChannels(),
-        api.getHoldings(),
-      ]);
-      return { ...info, channels, holdings, observedAt };
+    learned,
+    readSnapshot: () => readSnapshot(own, settings.lspNodeIds, skipped),
+    takesKeysend: async (nodeId, signal) => (await graph.readNode(nodeId, signal))?.takesKeysend,
+    watchChanges: (onChange, signal) => own.watchEvents(onChange, signal),
+    reloadCredentials(): void {
+      if (reread === undefined || isClosed) return;
+      const connectAnew = reread();
+      for (const line of lines) line.moveTo(connectAnew());
     },
-    learned: { current: () => undefined, refreshNow: async () => {} },
-    takesKeysend: async () => undefined,
-    reloadCredentials: () => {},
-    watchChanges: api.watchEvents,
-    start: () => graph.start(),
+    start(): void {
+      graph.start();
+      learned.start();
+    },
     async close(): Promise<void> {
+      isClosed = true;
+      learned.stop();
       await graph.stop();
-      for (const connection of connections) connection.close();
+      for (const line of lines) line.close();
     },
   };
 }

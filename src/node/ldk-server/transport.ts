@@ -1,5 +1,5 @@
-import { setMaxListeners } from "node:events";
 import type { ClientHttp2Session, ClientHttp2Stream } from "node:http2";
+import { abortable } from "./abortable.js";
 import { authHeader } from "./auth.js";
 import { Connection } from "./connection.js";
 import type { DialOptions } from "./dial.js";
@@ -155,21 +155,4 @@ export class Transport {
   #lost(cause: unknown): Error {
     return this.#connection.isClosed ? closed() : connectionLost(this.#options.address, cause);
   }
-}
-
-/** A promise that an abort rejects at once, with the signal's reason. */
-function abortable<T>(
-  signal: AbortSignal | undefined,
-  start: (resolve: (value: T) => void, reject: (error: unknown) => void) => void,
-): Promise<T> {
-  if (signal === undefined) return new Promise(start);
-  if (signal.aborted) return Promise.reject(signal.reason);
-  let abort: () => void;
-  return new Promise<T>((resolve, reject) => {
-    abort = () => reject(signal.reason);
-    // Many calls under one signal are normal here, not the leak that Node would warn of.
-    setMaxListeners(0, signal);
-    signal.addEventListener("abort", abort);
-    start(resolve, reject);
-  }).finally(() => signal.removeEventListener("abort", abort));
 }

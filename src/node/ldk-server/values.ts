@@ -5,8 +5,12 @@ import { badResponse } from "./failures.js";
 
 const ALL_BITCOIN_MSAT = 21_000_000n * 100_000_000_000n;
 
+export function isNodeId(text: string): boolean {
+  return /^0[23][0-9a-f]{64}$/.test(text);
+}
+
 export function checkedNodeId(text: string): string {
-  if (!/^0[23][0-9a-f]{64}$/.test(text)) throw badResponse(`${quote(text, 70)} is not a node id`);
+  if (!isNodeId(text)) throw badResponse(`${quote(text, 70)} is not a node id`);
   return text;
 }
 

@@ -159,13 +159,26 @@ describe("reads ldk-server's field numbers", () => {
   });
 
   test.each([
-    [16, true],
-    [17, true],
-    [15, false],
-  ])("feature bit %i: takes parts is %s", async (bit, expected) => {
+    [54, true],
+    [55, true],
+    [17, false],
+  ])("a node's channels, and feature bit %i: takes keysend is %s", async (bit, takesKeysend) => {
     const feature = message({ 1: bit, 2: message({ 1: "name" }) });
-    const client = await answering(message({ 1: message({ 2: message({ 2: "alias", 5: feature }) }) }));
-    expect(await client.nodeAcceptsParts(PEER_ID)).toBe(expected);
+    const client = await answering(message({ 1: message({ 1: 7, 2: message({ 2: "alias", 5: feature }) }) }));
+    expect(await client.getGraphNode(PEER_ID)).toEqual({ shortChannelIds: [7n], takesKeysend });
+  });
+
+  test.each([
+    ["no announcement", { 1: 7 }],
+    ["one without features, as rapid gossip sync makes", { 1: 7, 2: message({ 4: "127.0.0.1:9735" }) }],
+  ])("%s leaves keysend unknown", async (_, node) => {
+    const client = await answering(message({ 1: message(node) }));
+    expect(await client.getGraphNode(PEER_ID)).toEqual({ shortChannelIds: [7n] });
+  });
+
+  test("scores", async () => {
+    const client = await answering(message({ 1: Uint8Array.of(4, 0, 2, 0, 0) }));
+    expect([...(await client.exportScores())]).toEqual([4, 0, 2, 0, 0]);
   });
 });
 
@@ -210,8 +223,17 @@ describe("against a server that checks the signature", () => {
       (await serving({ graphGetChannel: refuse, graphGetNode: refuse, listChannels: refuse })).access,
     );
     expect(await client.getGraphChannel(1n)).toBeUndefined();
-    expect(await client.nodeAcceptsParts(PEER_ID)).toBe(false);
+    expect(await client.getGraphNode(PEER_ID)).toBeUndefined();
     await expect(client.listChannels()).rejects.toMatchObject(failure("NODE_BAD_RESPONSE", /status 3/));
+  });
+
+  test("a node that has stored no scores has none", async () => {
+    const exportPathfindingScores = () => {
+      throw new StatusError(Status.INTERNAL, "Failed to persist data.");
+    };
+    expect(
+      await clientOf((await serving({ exportPathfindingScores })).access).exportScores(),
+    ).toBeUndefined();
   });
 
   test("a wrong key is named, and not shown", async () => {

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { connect } from "node:http2";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { LdkServerClient } from "../../../src/node/ldk-server/client.js";
+import { decodeScores } from "../../../src/node/ldk-server/scores/decode.js";
 import { authenticate } from "../../../src/sandbox/ldk-server/protocol.js";
 import { startLdkServer } from "../../../src/sandbox/ldk-server/server.js";
 import { startNetwork, startNodeServer, walletChannel } from "../../support/ldk-network.js";
@@ -55,12 +56,18 @@ it("serves a real node's channels, graph and events to the production client", a
   const client = clientOf(server.access);
   const [channel] = net.graphChannels();
 
-  expect(await client.listChannels()).toMatchObject([{ nextOutboundHtlcLimitMsat: 100_000_000n }]);
+  expect(await client.listChannels()).toMatchObject([
+    { nextOutboundHtlcLimitMsat: 100_000_000n, commitment: { isFunder: false, feeratePerKw: 253 } },
+  ]);
   expect(await client.listGraphChannelIds()).toEqual([channel.shortChannelId]);
   expect(await client.getGraphChannel(channel.shortChannelId)).toEqual(channel);
   expect(await client.getGraphChannel(2n ** 64n - 1n)).toBeUndefined();
-  expect(await client.nodeAcceptsParts(net.nodeId("payee"))).toBe(true);
-  expect(await client.nodeAcceptsParts(net.nodeId("wallet"))).toBe(false);
+  expect(await client.getGraphNode(net.nodeId("payee"))).toEqual({
+    shortChannelIds: [channel.shortChannelId],
+    takesKeysend: true,
+  });
+  expect(await client.getGraphNode(net.nodeId("wallet"))).toBeUndefined();
+  expect(decodeScores(await client.exportScores(), 0).shortChannelIds).toHaveLength(0);
   await expect(
     clientOf({ ...server.access, apiKeyHex: "00".repeat(32) }).listChannels(),
   ).rejects.toMatchObject({
@@ -75,6 +82,9 @@ it("serves a real node's channels, graph and events to the production client", a
   onEvent.mockClear();
   net.pay("wallet", net.nodeId("payee"), { amountMsat: 1000n });
   await vi.waitFor(() => expect(onEvent).toHaveBeenCalled(), { timeout: 30_000 });
+  const scores = decodeScores(await client.exportScores(), Date.now() / 1000);
+  expect([[...scores.shortChannelIds], [...scores.isFresh]]).toEqual([[channel.shortChannelId], [1]]);
+  expect(scores.minOffsetMsat[0] + scores.maxOffsetMsat[0]).toBe(1000);
   leave.abort();
   await watching;
 });

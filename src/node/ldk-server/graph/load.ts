@@ -1,10 +1,13 @@
 import type { Logger } from "pino";
 import type { GraphChannel } from "../../../core/graph/gossip.js";
-import { type Graph, GraphBuilder, patchGraph } from "../../../core/graph/graph.js";
+import { type Graph, GraphBuilder } from "../../../core/graph/graph.js";
 import { forEachBounded } from "../../bounded.js";
+import { inSlices } from "../../slices.js";
 import type { LdkServerApi } from "../api.js";
 
 export type GraphSource = Pick<LdkServerApi, "listGraphChannelIds" | "getGraphChannel">;
+/** Channels as the node gave them, by short id; undefined for one that is gone. */
+export type ChannelReads = ReadonlyMap<bigint, GraphChannel | undefined>;
 
 /** Enough to hide a round trip, and few enough that a burst of answers holds the event loop only briefly. */
 export const READS_IN_FLIGHT = 32;
@@ -19,7 +22,7 @@ export class GraphLoad {
   readonly #read = new Set<bigint>();
   /** What is known to be newer than the builder's entry; undefined for a channel that is gone. */
   readonly #corrections = new Map<bigint, GraphChannel | undefined>();
-  #listedCount = 0;
+  #listed: readonly bigint[] = [];
   #loggedAtMs = performance.now();
 
   constructor(source: GraphSource, logger: Logger) {
@@ -31,9 +34,9 @@ export class GraphLoad {
     return this.#read.size;
   }
 
-  /** How many channels the node had when it last listed them. */
-  get listedCount(): number {
-    return this.#listedCount;
+  /** The channels that the node had when it last listed them. */
+  get listed(): readonly bigint[] {
+    return this.#listed;
   }
 
   /** Reads what is still missing. If it throws, it can be called again. */
@@ -48,20 +51,19 @@ export class GraphLoad {
     this.#corrections.set(shortChannelId, channel);
   }
 
-  build(): Graph {
-    const gone = new Map<bigint, undefined>();
-    for (const [shortChannelId, channel] of this.#corrections) {
-      if (channel) this.#builder.add(channel);
-      else gone.set(shortChannelId, undefined);
-    }
-    const graph = this.#builder.build();
-    return gone.size === 0 ? graph : patchGraph(graph, gone);
+  /** The graph as it was read. Corrections can still come while it is laid out. */
+  build(): Promise<Graph> {
+    return inSlices(this.#builder.buildInSteps());
+  }
+
+  get corrections(): ChannelReads {
+    return this.#corrections;
   }
 
   /** False if a listed channel had vanished by its turn. */
   async #readListed(signal: AbortSignal): Promise<boolean> {
     const listed = await this.#source.listGraphChannelIds(signal);
-    this.#listedCount = listed.length;
+    this.#listed = listed;
     if (this.#read.size > 0) this.#forgetAllBut(new Set(listed));
     let isWhole = true;
     await forEachBounded(listed, READS_IN_FLIGHT, async (shortChannelId) => {
@@ -93,6 +95,6 @@ export class GraphLoad {
   #logProgress(): void {
     if (performance.now() - this.#loggedAtMs < PROGRESS_EVERY_MS) return;
     this.#loggedAtMs = performance.now();
-    this.#logger.info({ read: this.readCount, channels: this.#listedCount }, "loading the graph");
+    this.#logger.info({ read: this.readCount, channels: this.#listed.length }, "loading the graph");
   }
 }

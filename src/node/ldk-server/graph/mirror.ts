@@ -1,37 +1,34 @@
 import type { Logger } from "pino";
 import { messageOf, SendableError } from "../../../core/errors.js";
 import type { GraphChannel } from "../../../core/graph/gossip.js";
-import {
-  type Graph,
-  graphHolds,
-  patchGraph,
-  sameGraph,
-  unusableChannelsInto,
-} from "../../../core/graph/graph.js";
-import { forEachBounded } from "../../bounded.js";
+import { type Graph, graphHolds, patchGraph, sameGraph } from "../../../core/graph/graph.js";
 import type { Doubts, GraphCopy, GraphSnapshot } from "../../node-client.js";
-import { GraphLoad, type GraphSource, READS_IN_FLIGHT } from "./load.js";
+import { SharedReads } from "../../shared-reads.js";
+import { abortable } from "../abortable.js";
+import type { GraphNode, LdkServerApi } from "../api.js";
+import { Listing } from "./listing.js";
+import { type ChannelReads, GraphLoad, type GraphSource } from "./load.js";
+import { readDoubted } from "./recheck.js";
 
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 4000;
 /** After an outage this long, what a load had read is too old to build on. */
 const RESUME_WITHIN_MS = 120_000;
-/** Between loads the node's channels are counted, which takes one call, at intervals that double. */
-const FIRST_COUNT_MS = 1000;
-const LAST_COUNT_MS = 60_000;
-const LAST_COUNT_WHILE_EMPTY_MS = 4000;
-/** A count that has moved by more than this share means a node that is still syncing its gossip. */
-const DRIFT = 0.05;
+/** Changed terms show only at a whole load, but those that an answer rests on are read again anyway. */
+const DEFAULT_REFRESH_MS = 3_600_000;
+/** Between loads the node's channels are listed, which takes one call, at intervals that double. */
+const FIRST_LIST_MS = 1000;
+const LAST_LIST_MS = 30_000;
+const LAST_LIST_WHILE_EMPTY_MS = 4000;
 const LAST_CHANGED_COUNT = 16;
-const MAX_CLOSED_WAYS_IN = 16;
 
 export interface GraphMirrorOptions {
   /** For whole loads. It should have a connection to itself. */
   readonly bulkClient: GraphSource;
   /** For `recheck`, on which a caller waits. */
-  readonly client: Pick<GraphSource, "getGraphChannel">;
+  readonly client: Pick<LdkServerApi, "getGraphChannel" | "getGraphNode">;
   /** From the end of one load to the start of the next. */
-  readonly refreshIntervalMs: number;
+  readonly refreshIntervalMs?: number;
   readonly logger: Logger;
 }
 
@@ -40,10 +37,12 @@ interface Waiter {
   readonly reject: (error: unknown) => void;
 }
 
-/** A copy of the node's graph, loaded in the background and only ever replaced whole. */
+/** A copy of the node's graph, loaded in the background. Each change makes a new graph. */
 export class GraphMirror implements GraphCopy {
   readonly #options: GraphMirrorOptions;
   readonly #stopping = new AbortController();
+  readonly #channelReads = new SharedReads((id: bigint) => this.#reread(id));
+  readonly #nodeReads = new SharedReads((nodeId: string) => this.#options.client.getGraphNode(nodeId));
   #running: Promise<void> | undefined;
   #snapshot: GraphSnapshot | undefined;
   #load: GraphLoad | undefined;
@@ -53,7 +52,7 @@ export class GraphMirror implements GraphCopy {
   #wake: (() => void) | undefined;
   /** The channels that `recheck` last found changed. One that went down is the likeliest to be back. */
   #lastChanged: readonly bigint[] = [];
-  #countEveryMs = FIRST_COUNT_MS;
+  #listEveryMs = FIRST_LIST_MS;
 
   constructor(options: GraphMirrorOptions) {
     this.#options = options;
@@ -84,34 +83,45 @@ export class GraphMirror implements GraphCopy {
     });
   }
 
+  readNode(nodeId: string, signal?: AbortSignal): Promise<GraphNode | undefined> {
+    return abortable(signal, (resolve, reject) => this.#nodeReads.get(nodeId).then(resolve, reject));
+  }
+
   async recheck(searched: Graph, doubts: Doubts, signal?: AbortSignal): Promise<boolean> {
-    const mayHelp =
-      doubts.hardToReach.length > 0
-        ? [...this.#lastChanged, ...closedWaysIn(searched, doubts.hardToReach)]
-        : [];
-    const shortChannelIds = [...doubts.shortChannelIds, ...mayHelp];
-    const fresh = new Map<bigint, GraphChannel | undefined>();
-    await forEachBounded(new Set(shortChannelIds), READS_IN_FLIGHT, async (shortChannelId) => {
-      const channel = await this.#options.client.getGraphChannel(shortChannelId, signal);
-      fresh.set(shortChannelId, channel);
-      this.#load?.correct(shortChannelId, channel);
+    if (this.#snapshot === undefined) return false;
+    const { shortChannelIds, hardToReach } = doubts;
+    const mayBeBack = hardToReach.length > 0 ? this.#lastChanged : [];
+    const reader = {
+      readChannel: (id: bigint): Promise<GraphChannel | undefined> =>
+        abortable(signal, (resolve, reject) => this.#channelReads.get(id).then(resolve, reject)),
+      readNode: (nodeId: string): Promise<GraphNode | undefined> => this.readNode(nodeId, signal),
+    };
+    const fresh = await readDoubted(reader, searched, {
+      shortChannelIds: [...shortChannelIds, ...mayBeBack],
+      hardToReach,
     });
     const stale = changesTo(searched, fresh);
     const snapshot = this.#snapshot;
-    if (snapshot !== undefined) {
-      const changes = snapshot.graph === searched ? stale : changesTo(snapshot.graph, fresh);
-      if (changes.size > 0) this.#snapshot = { ...snapshot, graph: patchGraph(snapshot.graph, changes) };
-    }
+    if (stale.size === 0 && snapshot.graph === searched) return false;
+    const graph = patched(snapshot.graph, fresh);
+    if (graph !== snapshot.graph) this.#snapshot = { ...snapshot, graph };
     this.#lastChanged = [...new Set([...stale.keys(), ...this.#lastChanged])].slice(0, LAST_CHANGED_COUNT);
     return stale.size > 0;
   }
 
-  async #run(): Promise<void> {
-    while (!this.#stopping.signal.aborted) await this.#rest(await this.#refresh());
+  async #reread(shortChannelId: bigint): Promise<GraphChannel | undefined> {
+    const channel = await this.#options.client.getGraphChannel(shortChannelId);
+    this.#load?.correct(shortChannelId, channel);
+    return channel;
   }
 
-  /** Loads the graph, trying until it works, and gives the number of channels that the node listed. */
-  async #refresh(): Promise<number> {
+  async #run(): Promise<void> {
+    for (let listing = await this.#refresh(); listing; listing = await this.#refresh())
+      await this.#follow(listing);
+  }
+
+  /** Loads the graph, trying until it works. Undefined once stopped. */
+  async #refresh(): Promise<Listing | undefined> {
     const { bulkClient, logger } = this.#options;
     const { signal } = this.#stopping;
     let outage: { sinceMs: number; readCount: number; retryMs: number; detail?: string } | undefined;
@@ -121,8 +131,9 @@ export class GraphMirror implements GraphCopy {
       const load = this.#load;
       try {
         await load.run(signal);
-        this.#swapIn(load);
-        return load.listedCount;
+        const listing = new Listing(bulkClient, load.listed);
+        this.#swapIn(load, await load.build());
+        return listing;
       } catch (error) {
         if (signal.aborted) break;
         const { readCount } = load;
@@ -140,14 +151,14 @@ export class GraphMirror implements GraphCopy {
         outage.retryMs = Math.min(2 * outage.retryMs, LAST_RETRY_MS);
       }
     }
-    return 0;
+    return undefined;
   }
 
-  #swapIn(load: GraphLoad): void {
-    const built = load.build();
+  #swapIn(load: GraphLoad, asRead: Graph): void {
+    const built = patched(asRead, load.corrections);
     const previous = this.#snapshot?.graph;
     const graph = previous !== undefined && sameGraph(previous, built) ? previous : built;
-    this.#snapshot = { graph, syncedAt: load.startedAt };
+    this.#snapshot = { graph, syncedAt: load.startedAt, checkedAt: load.startedAt };
     this.#load = undefined;
     const tookMs = Date.now() - load.startedAt.getTime();
     const level = graph === previous ? "debug" : "info";
@@ -155,24 +166,32 @@ export class GraphMirror implements GraphCopy {
     for (const waiter of this.#served.splice(0)) waiter.resolve();
   }
 
-  /** Waits until the next load is due or asked for, or the node's graph has plainly changed in size. */
-  async #rest(loadedCount: number): Promise<void> {
-    const { bulkClient, refreshIntervalMs } = this.#options;
+  /** Takes in new and closed channels until the next load is due or asked for, or the list has drifted. */
+  async #follow(listing: Listing): Promise<void> {
+    const { refreshIntervalMs = DEFAULT_REFRESH_MS } = this.#options;
     const { signal } = this.#stopping;
     const dueAtMs = performance.now() + refreshIntervalMs;
-    const longestMs = loadedCount === 0 ? LAST_COUNT_WHILE_EMPTY_MS : LAST_COUNT_MS;
+    const longestMs = listing.loadedCount === 0 ? LAST_LIST_WHILE_EMPTY_MS : LAST_LIST_MS;
     const isInterrupted = (): boolean => signal.aborted || this.#waiting.length > 0;
     while (!isInterrupted()) {
       const leftMs = dueAtMs - performance.now();
-      const pauseMs = Math.min(this.#countEveryMs, longestMs);
+      const pauseMs = Math.min(this.#listEveryMs, longestMs);
       await this.#sleep(Math.min(leftMs, pauseMs));
       if (leftMs <= pauseMs || isInterrupted()) return;
       // A node that cannot be read is reported by the calls that need it.
-      const ids = await bulkClient.listGraphChannelIds(signal).catch(() => undefined);
-      const hasDrifted = ids !== undefined && Math.abs(ids.length - loadedCount) > DRIFT * loadedCount;
-      this.#countEveryMs = hasDrifted ? FIRST_COUNT_MS : 2 * pauseMs;
+      const hasDrifted = await this.#catchUp(listing).catch(() => false);
+      this.#listEveryMs = hasDrifted ? FIRST_LIST_MS : 2 * pauseMs;
       if (hasDrifted) return;
     }
+  }
+
+  /** True if only a whole load will do. */
+  async #catchUp(listing: Listing): Promise<boolean> {
+    const checkedAt = new Date();
+    const reads = await listing.readChanges(this.#stopping.signal);
+    const snapshot = this.#snapshot;
+    if (reads && snapshot) this.#snapshot = { ...snapshot, graph: patched(snapshot.graph, reads), checkedAt };
+    return reads === undefined;
   }
 
   /** Cut short by `stop` and `refreshNow`. */
@@ -187,19 +206,14 @@ export class GraphMirror implements GraphCopy {
   }
 }
 
-function changesTo(
-  graph: Graph,
-  channels: ReadonlyMap<bigint, GraphChannel | undefined>,
-): Map<bigint, GraphChannel | undefined> {
+function changesTo(graph: Graph, reads: ChannelReads): ChannelReads {
   return new Map(
-    [...channels].filter(([shortChannelId, channel]) => !graphHolds(graph, shortChannelId, channel)),
+    [...reads].filter(([shortChannelId, channel]) => !graphHolds(graph, shortChannelId, channel)),
   );
 }
 
-/** The newest channels into some nodes that were down at the last load, as all are while one is offline. */
-function closedWaysIn(graph: Graph, nodeIds: readonly string[]): bigint[] {
-  return nodeIds
-    .flatMap((nodeId) => unusableChannelsInto(graph, nodeId))
-    .sort((a, b) => Number(b - a))
-    .slice(0, MAX_CLOSED_WAYS_IN);
+/** The same graph, if it already agrees with the reads. */
+function patched(graph: Graph, reads: ChannelReads): Graph {
+  const changes = changesTo(graph, reads);
+  return changes.size === 0 ? graph : patchGraph(graph, changes);
 }

@@ -1,6 +1,7 @@
 /** Reads LDK's `ChannelLiquidities`, which is what a node exports and what it downloads. */
 import { sharedArray } from "../../../core/graph/layout.js";
 import { BUCKET_COUNT, type ChannelScores, FRESH_SECS } from "../../../core/payer/ldk/scores.js";
+import { atOnce, forEachInSteps, type Steps } from "../../../core/steps.js";
 import { Cursor } from "./cursor.js";
 
 /** Scores as they were stored, with the Unix times that their decay goes by. */
@@ -30,7 +31,7 @@ const LONG_COUNT = 0xffff;
  * each, so they need no decay here. Throws `GarbledScores`.
  */
 export function decodeScores(bytes: Uint8Array, nowSecs: number): ChannelScores {
-  return asOf(decodeStored(bytes), nowSecs);
+  return asOf(atOnce(decodeStored(bytes)), nowSecs);
 }
 
 export function asOf(stored: StoredScores, nowSecs: number): ChannelScores {
@@ -41,36 +42,21 @@ export function asOf(stored: StoredScores, nowSecs: number): ChannelScores {
   return { payer: "ldk", shortChannelIds, minOffsetMsat, maxOffsetMsat, histories, isFresh };
 }
 
-export function decodeStored(bytes: Uint8Array): StoredScores {
+export function* decodeStored(bytes: Uint8Array): Steps<StoredScores> {
   const cursor = new Cursor(bytes);
-  let scores: StoredScores | undefined;
+  let channels = { start: 0, end: 0 };
   cursor.block(bytes.length, ONLY_RECORD, (type, end) => {
-    if (type === 0) scores = readChannels(cursor, end);
-    return type === 0;
+    if (type !== 0) return false;
+    channels = { start: cursor.at, end };
+    cursor.at = end;
+    return true;
   });
-  return scores as StoredScores;
+  cursor.at = channels.start;
+  return yield* readChannels(cursor, channels.end);
 }
 
-function readChannels(cursor: Cursor, end: number): StoredScores {
-  let count = cursor.u16(end);
-  if (count === LONG_COUNT) count += cursor.u64(end);
-  if (count * LEAST_CHANNEL_BYTES > end - cursor.at) cursor.fail("the count is too high");
-
-  // The channels come in no order, so find them all first and then read each into its place.
-  const starts = new Uint32Array(count);
-  const idHalves = new Uint32Array(2 * count);
-  for (let index = 0; index < count; index++) {
-    starts[index] = cursor.at;
-    idHalves[2 * index] = cursor.u32(end);
-    idHalves[2 * index + 1] = cursor.u32(end);
-    cursor.at = cursor.span(end);
-  }
-  const lastEnd = cursor.at;
-  const order = Array.from(starts.keys()).sort(
-    (a, b) => idHalves[2 * a] - idHalves[2 * b] || idHalves[2 * a + 1] - idHalves[2 * b + 1],
-  );
-
-  const scores: StoredScores = {
+export function allocateStored(count: number): StoredScores {
+  return {
     shortChannelIds: sharedArray(BigUint64Array, count),
     minOffsetMsat: sharedArray(Float64Array, count),
     maxOffsetMsat: sharedArray(Float64Array, count),
@@ -79,14 +65,30 @@ function readChannels(cursor: Cursor, end: number): StoredScores {
     historiesAtSecs: new Float64Array(count),
     dataPointAtSecs: new Float64Array(count),
   };
+}
+
+function* readChannels(cursor: Cursor, end: number): Steps<StoredScores> {
+  let count = cursor.u16(end);
+  if (count === LONG_COUNT) count += cursor.u64(end);
+  if (count * LEAST_CHANNEL_BYTES > end - cursor.at) cursor.fail("the count is too high");
+
+  // The channels come in no order, so find them all first and then read each into its place.
+  const scores = allocateStored(count);
   const ids = scores.shortChannelIds;
-  for (let row = 0; row < count; row++) {
-    cursor.at = starts[order[row]];
-    ids[row] = cursor.id(end);
-    if (row > 0 && ids[row] === ids[row - 1]) cursor.fail("a channel comes twice");
+  const starts = new Map<bigint, number>();
+  yield* forEachInSteps(count, (index) => {
+    const id = cursor.id(end);
+    ids[index] = id;
+    if (starts.set(id, cursor.at).size === index) cursor.fail("a channel comes twice");
+    cursor.at = cursor.span(end);
+  });
+  if (cursor.at !== end) cursor.fail("the count is too low");
+  ids.sort();
+  yield;
+  yield* forEachInSteps(count, (row) => {
+    cursor.at = starts.get(ids[row]) as number;
     cursor.block(end, REQUIRED, (type, recordEnd) => readRecord(cursor, type, recordEnd, scores, row));
-  }
-  cursor.at = lastEnd;
+  });
   return scores;
 }
 

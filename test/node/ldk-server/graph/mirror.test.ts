@@ -3,6 +3,7 @@ import { SendableError } from "../../../../src/core/errors.js";
 import { buildGraph, channelCount, graphHolds, sameGraph } from "../../../../src/core/graph/graph.js";
 import { READS_IN_FLIGHT } from "../../../../src/node/ldk-server/graph/load.js";
 import { GraphMirror } from "../../../../src/node/ldk-server/graph/mirror.js";
+import { MAX_NODES, MAX_UNKNOWN_CHANNELS } from "../../../../src/node/ldk-server/graph/recheck.js";
 
 const INTERVAL_MS = 600_000;
 /** A read takes this long on the fake clock, so 200 channels load in 70 ms. */
@@ -27,12 +28,14 @@ function channel(id, feePpm = 100) {
   };
 }
 
-function setUp(count, readMs = READ_MS) {
+function setUp(count, readMs = READ_MS, options = { refreshIntervalMs: INTERVAL_MS }) {
   const node = {
     channels: new Map(),
     isDown: false,
     lists: 0,
     reads: 0,
+    rereads: 0,
+    nodeReads: 0,
     inFlight: 0,
     mostInFlight: 0,
     set: (each) => node.channels.set(each.shortChannelId, each),
@@ -64,11 +67,19 @@ function setUp(count, readMs = READ_MS) {
   const client = {
     async getGraphChannel(id) {
       failIfDown();
+      node.rereads++;
       return node.channels.get(id);
+    },
+    async getGraphNode(nodeId) {
+      node.nodeReads++;
+      const own = [...node.channels.values()].filter(
+        (each) => each.nodeOne === nodeId || each.nodeTwo === nodeId,
+      );
+      return own.length === 0 ? undefined : { shortChannelIds: own.map((each) => each.shortChannelId) };
     },
   };
   const logger = { debug: vi.fn(), info: vi.fn(), warn: vi.fn() };
-  const mirror = new GraphMirror({ bulkClient, client, logger, refreshIntervalMs: INTERVAL_MS });
+  const mirror = new GraphMirror({ bulkClient, client, logger, ...options });
   onTestFinished(() => void mirror.stop());
   mirror.start();
   const isFaithful = () => sameGraph(mirror.current().graph, buildGraph(node.channels.values()));
@@ -175,15 +186,48 @@ describe("refreshing", () => {
     const { node, mirror, first } = await loaded(0);
     expect(channelCount(first.graph)).toBe(0);
     await pass(100_000);
-    for (const [total, mirrored] of [
+    for (const [total, reads] of [
       [100, 100],
-      [200, 200],
-      [204, 200],
+      [200, 300],
+      [204, 304],
     ]) {
       node.growTo(total);
       await pass(9000);
-      expect(channelCount(mirror.current().graph)).toBe(mirrored);
+      expect([channelCount(mirror.current().graph), node.reads]).toEqual([total, reads]);
     }
+  });
+
+  test("takes in new and closed channels within half a minute, without claiming a newer load", async () => {
+    const { node, mirror, first, holds } = await loaded(200);
+    await pass(200_000);
+    expect(mirror.current().graph).toBe(first.graph);
+    node.channels.delete(0n);
+    node.channels.delete(199n);
+    node.set(channel(150_000));
+    await pass(30_100);
+    expect([0n, 199n, 150_000n].map(holds)).toEqual([true, true, true]);
+    expect([node.reads, mirror.current().syncedAt]).toEqual([201, first.syncedAt]);
+    expect(Date.now() - mirror.current().checkedAt).toBeLessThan(30_100);
+  });
+
+  test("waits for a new channel's policies, but not for ever", async () => {
+    const { node, holds } = await loaded(200);
+    for (const id of [300, 301]) node.set({ ...channel(id), twoToOne: undefined });
+    await pass(60_000);
+    node.set(channel(300));
+    await pass(30_100);
+    expect(holds(300n)).toBe(true);
+    await pass(INTERVAL_MS - 120_000);
+    expect(node.reads).toBeLessThanOrEqual(200 + 8 + 20);
+  });
+
+  test("by default makes under a fifth of the calls that a load every ten minutes does", async () => {
+    const { node, isFaithful } = setUp(5000, READ_MS, {});
+    await pass(10_000);
+    node.set(channel(3, 999));
+    await pass(3_600_000);
+    expect(isFaithful()).toBe(true);
+    expect(node.reads + node.lists - 5000).toBeLessThan((6 * 5000) / 5);
   });
 
   test("on request waits for a load that began after the request", async () => {
@@ -226,6 +270,51 @@ describe("recheck", () => {
     expect(await mirror.recheck(first.graph, on([1n]))).toBe(true);
     expect(await mirror.recheck(patched.graph, on([1n, 2n]))).toBe(false);
     expect(mirror.current()).toBe(patched);
+  });
+
+  test("is shared by callers who come together, and one who leaves takes nothing from the others", async () => {
+    const { node, mirror, first } = await loaded(10);
+    node.set(channel(1, 999));
+    const leaver = new AbortController();
+    const doubts = { shortChannelIds: [1n, 2n], hardToReach: [key(5)] };
+    const left = mirror.recheck(first.graph, doubts, leaver.signal).catch((reason) => reason);
+    const stayed = Array.from({ length: 20 }, () => mirror.recheck(first.graph, doubts));
+    leaver.abort("gone");
+    expect([await left, await Promise.all(stayed)]).toEqual(["gone", Array(20).fill(true)]);
+    expect(node).toMatchObject({ rereads: 2, nodeReads: 1 });
+  });
+
+  test("finds a payee announced since the load, behind another new node", async () => {
+    const { node, mirror, first, isFaithful } = await loaded(10);
+    node.growTo(12);
+    expect(await mirror.recheck(first.graph, { shortChannelIds: [], hardToReach: [key(12)] })).toBe(true);
+    expect(isFaithful()).toBe(true);
+  });
+
+  test.each([
+    ["on the route", { shortChannelIds: [5n], hardToReach: [] }],
+    ["at the payee", { shortChannelIds: [], hardToReach: [key(6)] }],
+  ])("finds the new short id of a channel spliced %s", async (_, doubts) => {
+    const { node, mirror, first, holds } = await loaded(10);
+    node.channels.delete(5n);
+    node.set({ ...channel(5), shortChannelId: 77n });
+    expect(await mirror.recheck(first.graph, doubts)).toBe(true);
+    expect(holds(77n)).toBe(true);
+  });
+
+  test("is bounded in calls, and a small node's channel is not crowded out by a large one's", async () => {
+    const { node, mirror, first, holds } = await loaded(100);
+    for (let id = 1000; id < 1500; id++) node.set({ ...channel(id), nodeOne: key(1), nodeTwo: key(2) });
+    node.set({ ...channel(500), nodeOne: key(50) });
+    const hardToReach = [...Array.from({ length: 90 }, (_, index) => key(index + 1)), key(501)];
+    expect(await mirror.recheck(first.graph, { shortChannelIds: [], hardToReach })).toBe(true);
+    expect(holds(500n)).toBe(true);
+    expect(node).toMatchObject({ nodeReads: MAX_NODES, rereads: MAX_UNKNOWN_CHANNELS });
+  });
+
+  test("has nothing to mend before the first load", async () => {
+    const { mirror } = setUp(10);
+    expect(await mirror.recheck(buildGraph([]), { shortChannelIds: [], hardToReach: [key(1)] })).toBe(false);
   });
 
   test("fails when the node cannot be read", async () => {
