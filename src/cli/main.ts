@@ -11,6 +11,7 @@ const COMMANDS = new Map<string, () => Promise<{ run(args: string[]): Promise<vo
   ["check", () => import("./check.js")],
   ["balance", () => import("./balance.js")],
   ["estimate", () => import("./estimate.js")],
+  ["quote", () => import("./quote.js")],
   ["health", () => import("./health.js")],
 ]);
 

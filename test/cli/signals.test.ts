@@ -37,6 +37,13 @@ test.skipIf(process.platform === "win32")(
     await logged(/not valid TOML.*kept the old settings[\s\S]*"msg":"reloaded"/);
     expect([await statusWith("first-secret"), await statusWith("second-secret")]).toEqual([401, 200]);
 
+    const reset = await fetch(`http://${http}/sendable.v1.SandboxService/Reset`, {
+      method: "POST",
+      headers: { authorization: "Bearer second-secret", "content-type": "application/json" },
+      body: "{}",
+    });
+    expect([reset.status, await reset.json()]).toEqual([200, {}]);
+
     npm.kill("SIGTERM");
     expect(await closed).toEqual([0, null]);
     expect(log).toContain("shutting down");
