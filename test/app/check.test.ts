@@ -1,5 +1,5 @@
 import { chmodSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { checkChannels } from "../../src/app/check/channels.js";
 import { checkNode } from "../../src/app/check/node.js";
 import { checkSettings } from "../../src/app/check/settings.js";
@@ -8,6 +8,7 @@ import { resolveSettings } from "../../src/config/settings.js";
 import { loadValues } from "../../src/config/values.js";
 import { SendableError } from "../../src/core/errors.js";
 import { createCertificates, issue } from "../support/certificates.js";
+import { neverAnswer, startLnurlServer } from "../support/lnurl-server.js";
 import { scratchFiles } from "../support/scratch.js";
 import { LSP, OTHER, OWN, ownChannel, PAYEE, StubNode } from "../support/stub-node.js";
 
@@ -97,12 +98,13 @@ test.each([
 });
 
 describe("the node", () => {
-  async function check({ destination = "", env = {}, stub = {}, client = {} } = {}) {
+  async function check({ destination = "", env = {}, stub = {}, client = {}, resolverOptions } = {}) {
     const node = Object.assign(new StubNode(), stub);
     const settings = resolveSettings(loadValues(undefined, { WITHDRAWAL_DESTINATION: destination, ...env }));
     const openNode = (context) => Object.assign(overLdkServer(() => node)(context), client);
     const findings = [];
-    for await (const finding of checkNode({ settings, openNode, destination })) findings.push(finding);
+    for await (const finding of checkNode({ settings, openNode, destination, resolverOptions }))
+      findings.push(finding);
     return findings;
   }
 
@@ -134,6 +136,16 @@ describe("the node", () => {
     ],
   ])("names fault %#", async (options, expected) => {
     expect(faults(await check(options))).toEqual(matching(expected));
+  });
+
+  test("waits for a silent LNURL server as long as destinations.timeout_ms says", async () => {
+    const server = await startLnurlServer({ invoice: () => "", intercept: neverAnswer });
+    onTestFinished(() => server.close());
+    const { address: destination, resolverOptions } = server;
+    const env = { SENDABLE_DESTINATIONS_TIMEOUT_MS: "250" };
+    expect(faults(await check({ destination, resolverOptions, env }))).toEqual(
+      matching([/^failed destination: .*DESTINATION_UNREACHABLE.*within (250 ms|0.25 s)/]),
+    );
   });
 
   test("wants scores of a mainnet ldk-server alone, and ones that load", async () => {
