@@ -1,6 +1,13 @@
+import { sat } from "../support/markdown.js";
+import type { DrainRecord } from "./batch.js";
+import { type Score, scoresOf } from "./drain-tables.js";
+import { grouped } from "./finding.js";
 import type { Rule } from "./rivals.js";
-import type { Score } from "./scores.js";
-import { type SizeResult, sat } from "./tables.js";
+
+interface SizeResult {
+  readonly sizeSat: number;
+  readonly scores: readonly Score[];
+}
 
 const PANEL = { width: 290, height: 400, left: 58, top: 78, gap: 24 };
 /** What is left, as powers of ten of the balance. Anything less is drawn on the left edge. */
@@ -20,10 +27,15 @@ const LEGEND: [Rule["family"], string][] = [
 ];
 
 /** Paid against left behind, one panel a wallet size, with 95% intervals on the share paid. */
-export function drawPlot(results: readonly SizeResult[]): string {
+export function drawPlot(drains: readonly DrainRecord[]): string {
+  const results = grouped(drains, (drain) => drain.sizeSat).map(([sizeSat, of]) => ({
+    sizeSat,
+    // The tight amount is paid so seldom that it would squeeze the rest into a line.
+    scores: scoresOf(of).filter(({ rule, paid }) => rule.family !== "tight" && paid.value > 0),
+  }));
   const width = PANEL.left + results.length * (PANEL.width + PANEL.gap);
   const height = PANEL.top + PANEL.height + 84;
-  const lows = results.flatMap((result) => scoresOf(result).map((score) => score.paid.low));
+  const lows = results.flatMap((result) => result.scores.map((score) => score.paid.low));
   const lowestPaid = Math.floor(Math.min(...lows) * 20) / 20;
   const legend = LEGEND.map(([family, name], index) => {
     const x = PANEL.left + [0, 100, 215, 385][index];
@@ -37,7 +49,7 @@ export function drawPlot(results: readonly SizeResult[]): string {
     text(
       PANEL.left,
       42,
-      "Top left is best. LDK's router on the mainnet graph; channel balances are simulated.",
+      "Top left is best. LDK's router on the mainnet graph, over all the simulated worlds. Rivals ran on fewer trips.",
     ),
     ...results.flatMap((result, index) => drawPanel(result, index, lowestPaid)),
     text(
@@ -52,11 +64,6 @@ export function drawPlot(results: readonly SizeResult[]): string {
   ].join("\n");
 }
 
-/** The tight amount is left out: it is paid so seldom that it would squeeze the rest into a line. */
-function scoresOf({ others, buffer, reliable }: SizeResult): Score[] {
-  return [...others.filter(({ rule }) => rule.family !== "tight"), buffer, reliable];
-}
-
 function drawPanel(result: SizeResult, index: number, lowestPaid: number): string[] {
   const left = PANEL.left + index * (PANEL.width + PANEL.gap);
   const [right, bottom] = [left + PANEL.width, PANEL.top + PANEL.height];
@@ -65,7 +72,7 @@ function drawPanel(result: SizeResult, index: number, lowestPaid: number): strin
   const yOf = (paid: number): number => bottom - (PANEL.height * (paid - lowestPaid)) / (1.02 - lowestPaid);
   const parts = [text(left, PANEL.top - 8, sat(result.sizeSat), 'font-weight="bold"')];
 
-  for (let percent = 100; percent >= 100 * lowestPaid; percent -= 5) {
+  for (let percent = 100; percent >= 100 * lowestPaid; percent -= lowestPaid < 0.5 ? 10 : 5) {
     const y = yOf(percent / 100);
     parts.push(line(left, y, right, y, "#e5e7eb"));
     if (index === 0) parts.push(text(left - 6, y + 4, `${percent}%`, 'text-anchor="end"'));
@@ -77,7 +84,7 @@ function drawPanel(result: SizeResult, index: number, lowestPaid: number): strin
       text(x, bottom + 16, `${percent}%`, 'text-anchor="middle"'),
     );
   }
-  for (const { rule, paid, leftSat } of scoresOf(result)) {
+  for (const { rule, paid, leftSat } of result.scores) {
     const [x, y, colour] = [xOf(leftSat.value / result.sizeSat), yOf(paid.value), COLOURS[rule.family]];
     const isOurs = rule.family === "reliable";
     const label = rule.name.replace(/^flat | first fee$| buffer$/, "");

@@ -1,51 +1,51 @@
-import { DEFAULT_FEE_POLICY } from "../../src/core/answer.js";
-import { estimateWithFeeBuffer } from "../../src/core/fee-buffer.js";
-import { min, shareFloorMsat } from "../../src/core/money.js";
-import { defaultRouteParameters } from "../../src/core/payer/ldk/parameters.js";
-import type { Judge, Offer } from "./judge.js";
-import type { Trip } from "./trips.js";
+import { estimateToDestination } from "../../src/core/estimate/estimate.js";
+import type { RouteQuery } from "../../src/core/estimate/query.js";
+import { min, shareFloorMsat, sum } from "../../src/core/money.js";
+import { sentMsat } from "../support/outcome.js";
+import { type Offer, type Outcome, usualOffer } from "../support/scene.js";
 
-/** A way to choose what to pay. */
 export interface Rule {
   readonly name: string;
   readonly family: "buffer" | "flat" | "multiple" | "tight" | "reliable";
-  offer(trip: Trip): Offer | Promise<Offer>;
 }
 
-const FLAT_BPS = [30, 10, 3, 1];
-const FIRST_FEE_TENTHS = [11n, 15n, 20n, 40n];
+/** Another way to choose what to pay. */
+interface Rival extends Rule {
+  offer(balanceMsat: bigint, query: RouteQuery, buffer: { offer: Offer; outcome?: Outcome }): Offer;
+}
 
-export const BUFFER: Rule = {
-  name: "1% buffer",
-  family: "buffer",
-  offer: (trip) => estimateWithFeeBuffer(trip.channels, DEFAULT_FEE_POLICY),
-};
+export const RELIABLE: Rule = { name: "reliable", family: "reliable" };
+export const BUFFER: Rule = { name: "1% buffer", family: "buffer" };
 
-/** The simple rules, each with LDK's default route parameters. */
-export function rivalRules(judge: Judge): Rule[] {
-  const flat = FLAT_BPS.map(
-    (bps): Rule => ({
+/** The simple rules, each with LDK's default route parameters, and the tight amount. */
+export const RIVALS: readonly Rival[] = [
+  ...[30, 10, 3, 1].map(
+    (bps): Rival => ({
       name: `flat ${bps / 100}%`,
       family: "flat",
-      offer: (trip) => holdingBack(trip, shareFloorMsat(trip.balanceMsat, bps)),
+      offer: (balanceMsat) => holdingBack(balanceMsat, shareFloorMsat(balanceMsat, bps)),
     }),
-  );
-  const multiples = FIRST_FEE_TENTHS.map(
-    (tenths): Rule => ({
+  ),
+  ...[11n, 15n, 20n, 40n].map(
+    (tenths): Rival => ({
       name: `${Number(tenths) / 10} × first fee`,
       family: "multiple",
-      // The router finds no route for the whole balance, so the quote is for the buffer's amount.
-      async offer(trip): Promise<Offer> {
-        const quoted = await BUFFER.offer(trip);
-        const { firstFeeMsat } = await judge.pay(trip, quoted);
-        if (firstFeeMsat === null) return quoted;
-        return holdingBack(trip, min((BigInt(firstFeeMsat) * tenths + 9n) / 10n, trip.balanceMsat / 10n));
+      // The router finds no route for the whole balance, so the fee is that of the buffer's first route.
+      offer(balanceMsat, _query, buffer): Offer {
+        const parts = buffer.outcome?.tries[0];
+        if (!parts) return buffer.offer;
+        const feeMsat = sentMsat(parts) - sum(parts, (part) => part.deliveredMsat);
+        return holdingBack(balanceMsat, min((feeMsat * tenths + 9n) / 10n, balanceMsat / 10n));
       },
     }),
-  );
-  return [...flat, ...multiples];
-}
+  ),
+  {
+    name: "tight",
+    family: "tight",
+    offer: (_balanceMsat, query) => estimateToDestination({ ...query, strategy: "TIGHT" }).estimate,
+  },
+];
 
-function holdingBack(trip: Trip, budgetMsat: bigint): Offer {
-  return { amountMsat: trip.balanceMsat - budgetMsat, routeParameters: defaultRouteParameters(budgetMsat) };
+function holdingBack(balanceMsat: bigint, budgetMsat: bigint): Offer {
+  return usualOffer(balanceMsat - budgetMsat, budgetMsat);
 }

@@ -1,33 +1,37 @@
-import type { Channel } from "../../src/core/channel.js";
 import type { KnownPayee } from "../../src/core/destination.js";
 import { type BenchNetwork, bestConnected, nodeIdsUpTo } from "../support/network.js";
-import { pick, seededRandom } from "../support/random.js";
+import { logUniform, pick, randomFor } from "../support/random.js";
+import { lspChannel, type Scene, type World } from "../support/scene.js";
+import { WORLD_SETS, type WorldName, type WorldSet } from "./worlds.js";
 
-/** One wallet to drain. Only the judge may read `hidden`. */
 export interface Trip {
-  readonly balanceMsat: bigint;
-  readonly ownNodeId: string;
-  readonly channels: readonly Channel[];
-  readonly hasLargeLsp: boolean;
+  /** What the wallet holds, or in a quote what it is to pay. */
+  readonly sizeMsat: bigint;
+  readonly scene: Scene;
+  /** What the invoice tells of `scene.payee`. */
   readonly payee: KnownPayee;
-  readonly knowsCapacities: boolean;
-  readonly hidden: { readonly seed: number; readonly spread: "uniform" | "ends" };
+  /** What kind of trip it is, for the report. */
+  readonly traits: readonly string[];
 }
 
-/** Where public payees stand in the ranking, and where the LSPs of private ones do. */
-interface Payees {
-  readonly public: readonly [number, number];
-  readonly lsps: readonly [number, number];
+export interface TripSource {
+  readonly set: WorldSet;
+  readonly seed: number;
+  readonly hasRemotePayees: boolean;
 }
 
-type MakeTrips = (seed: number, sizeSat: number, count: number) => Trip[];
+/** A router's past is dear to build, so this many trips in a row share one, and the balances behind it. */
+export const TRIPS_PER_BATCH = 5;
+const QUOTED_SAT = [100, 1_000_000] as const;
+/** The wallet of a quote holds so many times the amount. */
+const QUOTED_BALANCE_MULTIPLES = [2, 10] as const;
 
 /** Places in the ranking by live channels, from and to. */
 const LARGE_LSPS = [0, 30];
 const SMALL_LSPS = [200, 600];
-const USUAL_PAYEES: Payees = { public: [0, 1000], lsps: [0, 200] };
+const USUAL_PAYEES = { public: [0, 1000], lsps: [0, 200] };
 /** Nodes with a handful of live channels, which a large payment often cannot reach. */
-export const REMOTE_PAYEES: Payees = { public: [1000, 2500], lsps: [1000, 2500] };
+const REMOTE_PAYEES = { public: [1000, 2500], lsps: [1000, 2500] };
 /** What a payee's LSP charges on the private last hop: base fee and rate. */
 const HINT_FEES = [
   [0n, 0],
@@ -36,53 +40,91 @@ const HINT_FEES = [
   [0n, 500],
 ] as const;
 
-/** Draws trips. The same seed, size and count give the same ones, and a larger count only adds more. */
-export function tripMaker(network: BenchNetwork, payees = USUAL_PAYEES): MakeTrips {
-  const ranking = bestConnected(network);
-  const [ownNodeId, privatePayeeId] = nodeIdsUpTo(network.nodeIds.length + 2).slice(-2);
+/** Draws trips. Each depends on nothing but the source, its world, its size and its index. */
+export class Trips {
+  readonly #source: TripSource;
+  readonly #ranking: readonly string[];
+  readonly #ownNodeId: string;
+  readonly #privatePayeeId: string;
 
-  function drawTrip(random: () => number, balanceMsat: bigint): Trip {
-    const hasLargeLsp = random() < 0.5;
-    const drawLsp = (): string => pick(random, ranking.slice(...(hasLargeLsp ? LARGE_LSPS : SMALL_LSPS)));
-    const lsp = drawLsp();
-    const channelCount = random() < 0.6 ? 1 : pick(random, [2, 2, 3]);
-    const channels = split(random, balanceMsat, channelCount).map(
-      (limitMsat, index): Channel => ({
-        channelId: index.toString(16).padStart(64, "0"),
-        peerNodeId: index > 0 && random() < 0.25 ? drawLsp() : lsp,
-        isUsable: true,
-        outboundCapacityMsat: limitMsat,
-        nextOutboundHtlcLimitMsat: limitMsat,
-        nextOutboundHtlcMinimumMsat: 1n,
-      }),
+  constructor(network: BenchNetwork, source: TripSource) {
+    this.#source = source;
+    this.#ranking = bestConnected(network);
+    [this.#ownNodeId, this.#privatePayeeId] = nodeIdsUpTo(network.nodeIds.length + 2).slice(-2);
+  }
+
+  drain(world: WorldName, sizeSat: number, index: number): Trip {
+    const sizeMsat = BigInt(sizeSat) * 1000n;
+    return this.#draw(randomFor(this.#source.seed, world, sizeSat, index), world, index, sizeMsat, sizeMsat);
+  }
+
+  quote(world: WorldName, index: number): Trip {
+    const random = randomFor(this.#source.seed, world, "quote", index);
+    const amountSat = logUniform(random, ...QUOTED_SAT);
+    const balanceSat = amountSat * logUniform(random, ...QUOTED_BALANCE_MULTIPLES);
+    const [amountMsat, balanceMsat] = [amountSat, balanceSat].map(
+      (value) => BigInt(Math.round(value)) * 1000n,
     );
+    return this.#draw(random, world, index, amountMsat, balanceMsat);
+  }
+
+  #draw(random: () => number, name: WorldName, index: number, sizeMsat: bigint, balanceMsat: bigint): Trip {
+    const { past, hintedMultiples } = WORLD_SETS[this.#source.set][name];
+    const batch = Math.floor(index / TRIPS_PER_BATCH);
+    const world = this.#drawWorld(past ? randomFor(this.#source.seed, name, batch) : random, name);
+    const offline = new Set(world.offlineNodeIds);
+    const drawNode = (places: number[]): string =>
+      pick(
+        random,
+        this.#ranking.slice(...places).filter((nodeId) => !offline.has(nodeId)),
+      );
+
+    const lsps = random() < 0.5 ? LARGE_LSPS : SMALL_LSPS;
+    const lsp = drawNode(lsps);
+    const wallet = split(random, balanceMsat, random() < 0.6 ? 1 : pick(random, [2, 2, 3])).map(
+      (limitMsat, at) => lspChannel(at > 0 && random() < 0.25 ? drawNode(lsps) : lsp, limitMsat),
+    );
+
+    const payees = this.#source.hasRemotePayees ? REMOTE_PAYEES : USUAL_PAYEES;
+    const isHinted = random() < 0.5;
+    const nodeId = drawNode(isHinted ? payees.lsps : payees.public);
+    const [baseFeeMsat, feePpm] = pick(random, HINT_FEES);
+    const payee: KnownPayee = {
+      kind: "known",
+      nodeId: isHinted ? this.#privatePayeeId : nodeId,
+      routeHints: isHinted ? [[{ nodeId, shortChannelId: 1n, baseFeeMsat, feePpm, cltvDelta: 72 }]] : [],
+      // No rule could drain several channels to a payee that takes no parts.
+      acceptsParts: random() < 0.9 || wallet.length > 1,
+      finalCltvDelta: 42,
+    };
+    const knowsCapacities = random() < 0.5;
+    const hintedMsat =
+      isHinted && hintedMultiples
+        ? BigInt(Math.round(Number(sizeMsat) * logUniform(random, ...hintedMultiples)))
+        : undefined;
     return {
-      balanceMsat,
-      ownNodeId,
-      channels,
-      hasLargeLsp,
-      payee: drawPayee(random, channelCount),
-      knowsCapacities: random() < 0.5,
-      hidden: { seed: Math.floor(random() * 2 ** 32), spread: random() < 0.5 ? "uniform" : "ends" },
+      sizeMsat,
+      scene: { ownNodeId: this.#ownNodeId, wallet, payee: { ...payee, hintedMsat }, knowsCapacities, world },
+      payee,
+      traits: [
+        wallet.length === 1 ? "channels: one" : "channels: several",
+        lsps === LARGE_LSPS ? "LSP: large" : "LSP: small",
+        isHinted ? "payee: behind a hint" : "payee: public",
+        knowsCapacities ? "capacities: known" : "capacities: unknown",
+      ],
     };
   }
 
-  function drawPayee(random: () => number, channelCount: number): KnownPayee {
-    // No rule could drain several channels to a payee that takes no parts.
-    const acceptsParts = random() < 0.9 || channelCount > 1;
-    const terms = { kind: "known", acceptsParts, finalCltvDelta: 42 } as const;
-    if (random() < 0.5)
-      return { ...terms, nodeId: pick(random, ranking.slice(...payees.public)), routeHints: [] };
-    const [baseFeeMsat, feePpm] = pick(random, HINT_FEES);
-    const nodeId = pick(random, ranking.slice(...payees.lsps));
-    const hop = { nodeId, shortChannelId: 1n, baseFeeMsat, feePpm, cltvDelta: 72 };
-    return { ...terms, nodeId: privatePayeeId, routeHints: [[hop]] };
+  #drawWorld(random: () => number, name: WorldName): World {
+    const { spread, deadShare, offlineShare, past } = WORLD_SETS[this.#source.set][name];
+    return {
+      seed: Math.floor(random() * 2 ** 32),
+      spread: spread ?? pick(random, ["uniform", "ends"] as const),
+      deadShare,
+      offlineNodeIds: offlineShare ? this.#ranking.filter(() => random() < offlineShare) : [],
+      past,
+    };
   }
-
-  return (seed, sizeSat, count) => {
-    const random = seededRandom(seededRandom(seed)() * 2 ** 32 + sizeSat);
-    return Array.from({ length: count }, () => drawTrip(random, BigInt(sizeSat) * 1000n));
-  };
 }
 
 /** Cuts a balance into channels, none more than ten times another. */

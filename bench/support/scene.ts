@@ -66,3 +66,27 @@ export interface Part {
 
 /** The payer's channels have the short ids from here up, in the wallet's order. */
 export const FIRST_HOP_SCID = 1n << 63n;
+
+/** A channel that the peer funded and has plenty left in, so that nothing but this limit binds. */
+export function lspChannel(peerNodeId: string, limitMsat: bigint): OwnChannel {
+  const reserveMsat = 1_000_000n;
+  const capacityMsat = (limitMsat / 1000n) * 2000n + 100_000_000n;
+  return {
+    peerNodeId,
+    capacityMsat,
+    balanceMsat: limitMsat + reserveMsat,
+    reserveMsat,
+    isFunder: false,
+    hasAnchors: true,
+    feeratePerKw: 253,
+    inFlightCapMsat: capacityMsat,
+    slots: 50,
+    minimumMsat: 1n,
+  };
+}
+
+/** What ldk-server pays with when it is given only a fee cap. */
+export function usualOffer(amountMsat: bigint, maxTotalRoutingFeeMsat: bigint): Offer {
+  const limits = { maxTotalCltvExpiryDelta: 1008, maxPathCount: 10, maxChannelSaturationPowerOfHalf: 2 };
+  return { amountMsat, routeParameters: { maxTotalRoutingFeeMsat, ...limits } };
+}
