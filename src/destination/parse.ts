@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { SendableError } from "../core/errors.js";
 import { parseBitcoinUri } from "./bip321.js";
 import { type Invoice, parseInvoice } from "./bolt11.js";
@@ -68,6 +69,7 @@ function guess(bare: string, readable: Contents | undefined): ParsedDestination 
   const clean = readable ? undressed(compact) : withAmpersands(undressed(compact), /%26/g);
   if (clean === compact) return undefined;
   const contents = contentsOf(clean);
+  if (isDeepStrictEqual(contents, readable)) return undefined;
   const texts = contents.texts.filter((text) => HAS_CHECKSUM.test(text) || readable?.texts.includes(text));
   if (texts.length > 0) return read({ ...contents, texts });
   const isUnconfirmed = contents.texts.some((text) => /^lno1/i.test(text) || looksLikeNodeId(text));
