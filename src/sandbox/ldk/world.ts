@@ -4,6 +4,7 @@ import { Chain } from "./chain.js";
 import { handleEvent } from "./events.js";
 import { Feerates } from "./feerates.js";
 import { Gossip } from "./gossip.js";
+import { makeHeadroom } from "./heap.js";
 import { deliver, deliverOnionMessages, greet, part } from "./messages.js";
 import { channelIdOf, LdkNode } from "./node.js";
 import { type SharedRuntime, some, toHex } from "./runtime.js";
@@ -39,6 +40,7 @@ export class World {
       { logger, feeEstimator: this.feerates.estimatorFor("") },
       graphHasCapacities ? this.chain : undefined,
     );
+    makeHeadroom();
     this.nodes = names.map(
       (name) =>
         new LdkNode(
