@@ -82,7 +82,7 @@ describe("channels", () => {
     expect(channels.map((channel) => channel.nextOutboundHtlcLimitMsat)).toEqual(Array(3).fill(196_606_000n));
     expect(channels.map((channel) => channel.outboundCapacityMsat - 196_606_000n)).toEqual([
       1_068_000n,
-      15_340_000n,
+      14_680_000n,
       0n,
     ]);
     expect(() => net.openChannel(walletChannel(1000n, { ...ours, feerateSatPerKw: 600 }))).toThrow(/at 500/);

@@ -7,7 +7,7 @@ import { FEERATE_SAT_PER_KW } from "./runtime.js";
 const COMMITMENT_WEIGHT = 724n;
 const ANCHOR_COMMITMENT_WEIGHT = 1124n;
 const HTLC_WEIGHT = 172n;
-const ANCHORS_SAT = 660n;
+export const ANCHORS_SAT = 660n;
 
 const Target = ldk.ConfirmationTarget;
 

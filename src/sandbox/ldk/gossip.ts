@@ -2,7 +2,7 @@ import * as ldk from "lightningdevkit";
 import type { ChannelPolicy, GraphChannel } from "../../core/graph/gossip.js";
 import type { DirectionSpec } from "../types.js";
 import type { Chain } from "./chain.js";
-import { fromHex, nowSeconds, present, REGTEST, type Runtime, some, toHex, u64 } from "./runtime.js";
+import { fromHex, nowSeconds, present, REGTEST, type SharedRuntime, some, toHex, u64 } from "./runtime.js";
 
 const DIRECTION_FLAG = 1;
 const DISABLED_FLAG = 2;
@@ -29,7 +29,7 @@ export class Gossip {
   private timestamp = nowSeconds();
 
   /** Without a chain to look funding outputs up in, the graph knows no capacities. */
-  constructor(runtime: Runtime, chain: Chain | undefined) {
+  constructor(runtime: SharedRuntime, chain: Chain | undefined) {
     this.graph = idleGraphs.pop() ?? ldk.NetworkGraph.constructor_new(REGTEST, runtime.logger);
     this.utxoLookup =
       chain &&

@@ -1,11 +1,13 @@
 import { createHash } from "node:crypto";
 import * as ldk from "lightningdevkit";
+import { max, satToMsat } from "../../core/money.js";
 import type { NodeChannel, NodeEvent, Payment } from "../types.js";
 import { type Block, type Chain, FIRST_POSITION, makeBlock } from "./chain.js";
 import { userConfig } from "./config.js";
+import { ANCHORS_SAT } from "./feerates.js";
 import type { Gossip } from "./gossip.js";
 import { OnchainWallet } from "./onchain-wallet.js";
-import { fromHex, nowSeconds, REGTEST, type Runtime, some, toHex, u64, unwrap } from "./runtime.js";
+import { fromHex, nowSeconds, present, REGTEST, type Runtime, some, toHex, u64, unwrap } from "./runtime.js";
 
 /** One LDK node, assembled from its parts. Its keys follow from its name. */
 export class LdkNode {
@@ -161,16 +163,21 @@ export function channelIdOf(details: ldk.ChannelDetails): string {
 }
 
 export function toNodeChannel(details: ldk.ChannelDetails): NodeChannel {
+  // This release leaves the anchors in the funder's capacity, and ldk-server's takes them off.
+  const hasAnchors = present(details.get_channel_type())?.requires_anchors_zero_fee_htlc_tx();
+  const isFunder = Boolean(details.get_is_outbound());
+  const lessAnchors = (capacityMsat: bigint, paysThem: boolean): bigint =>
+    hasAnchors && paysThem ? max(capacityMsat - satToMsat(ANCHORS_SAT), 0n) : capacityMsat;
   return {
     channelId: channelIdOf(details),
     peerNodeId: toHex(details.get_counterparty().get_node_id()),
     isUsable: Boolean(details.get_is_usable()),
-    outboundCapacityMsat: details.get_outbound_capacity_msat(),
+    outboundCapacityMsat: lessAnchors(details.get_outbound_capacity_msat(), isFunder),
     nextOutboundHtlcLimitMsat: details.get_next_outbound_htlc_limit_msat(),
     nextOutboundHtlcMinimumMsat: u64(details.get_next_outbound_htlc_minimum_msat()),
     shortChannelId: some<bigint>(details.get_short_channel_id()),
     capacitySat: details.get_channel_value_satoshis(),
-    inboundCapacityMsat: details.get_inbound_capacity_msat(),
+    inboundCapacityMsat: lessAnchors(details.get_inbound_capacity_msat(), !isFunder),
     reserveSat: some<bigint>(details.get_unspendable_punishment_reserve()) ?? 0n,
     forceCloseDelayBlocks: some<number>(details.get_force_close_spend_delay()) ?? 0,
   };

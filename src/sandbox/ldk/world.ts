@@ -36,10 +36,7 @@ export class World {
   private readonly directions = new Map<string, Direction>();
 
   constructor({ logger }: SharedRuntime, names: readonly string[], graphHasCapacities: boolean) {
-    this.gossip = new Gossip(
-      { logger, feeEstimator: this.feerates.estimatorFor("") },
-      graphHasCapacities ? this.chain : undefined,
-    );
+    this.gossip = new Gossip({ logger }, graphHasCapacities ? this.chain : undefined);
     makeHeadroom();
     this.nodes = names.map(
       (name) =>
