@@ -2,7 +2,8 @@ import { defineConfig } from "vitest/config";
 
 /** Tests that start nodes, processes or the whole service, or that wait on real sockets. */
 const SYSTEM = [
-  "test/{e2e,sandbox,cli,client}/**/*.test.ts",
+  "test/{e2e,sandbox,cli,client,app}/**/*.test.ts",
+  "test/deploy.test.ts",
   "test/server/{grpc,http}/**/*.test.ts",
   "test/node/*/{client,transport}.test.ts",
 ];

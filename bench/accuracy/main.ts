@@ -102,6 +102,7 @@ function largeNetwork(): void {
         })),
         payee,
         limits: ldkPayer.limits(payee, [], {})[0],
+        allowanceOf: ldkPayer.htlcAllowance,
         maxFeeBps: DEFAULT_FEE_POLICY.maxFeeBps,
       });
       const [usual, great] = [DEFAULT_EFFORT, GREAT_EFFORT].map((effort) =>

@@ -1,7 +1,7 @@
 /** A few trips of one world: the unit of work that a process is given. */
 
 import { DEFAULT_FEE_POLICY } from "../../src/core/answer.js";
-import { estimateWithFeeBuffer } from "../../src/core/fee-buffer.js";
+import { estimateWithFeeBuffer } from "../../src/core/index.js";
 import { sat } from "../support/markdown.js";
 import type { BenchNetwork } from "../support/network.js";
 import { describeAnswer, describeFailure, describeTries, indented, spentMsat } from "../support/outcome.js";

@@ -2,7 +2,7 @@
 
 import { DEFAULT_FEE_POLICY, type Estimate } from "../../src/core/answer.js";
 import { estimateToDestination } from "../../src/core/estimate/estimate.js";
-import { estimateWithFeeBuffer } from "../../src/core/fee-buffer.js";
+import { estimateWithFeeBuffer } from "../../src/core/index.js";
 import { min, shareFloorMsat } from "../../src/core/money.js";
 import type { Attempt } from "../../src/core/request.js";
 import { sentMsat, settledParts, spentMsat } from "../support/outcome.js";

@@ -48,6 +48,8 @@ export interface Hop {
   readonly channelId?: string;
   /** What crosses the channel. */
   readonly amountMsat: bigint;
+  /** The timelock that the node before the channel keeps. */
+  readonly cltvDelta?: number;
 }
 
 /** The operator's rules for fees. */

@@ -1,6 +1,6 @@
 import { DEFAULT_FEE_POLICY, type Estimate, type FeePolicy } from "./answer.js";
 import { type Channel, channelsThatCount } from "./channel.js";
-import { estimateWithFeeBuffer } from "./fee-buffer.js";
+import { estimateBuffered } from "./estimate/buffer.js";
 import { msatToSatFloor, sum } from "./money.js";
 import type { PayerKind } from "./payer/payers.js";
 
@@ -30,7 +30,7 @@ export function computeBalance(
   // Taken as a difference, so that rounding the two figures apart cannot lose a sat.
   const balance = { balanceSat, unavailableSat: outboundSat(channels) - balanceSat };
   if (counting.length === 0) return balance;
-  const estimate = estimateWithFeeBuffer(counting, policy, undefined, { payer });
+  const estimate = estimateBuffered({ channels: counting, policy, payer });
   return { ...balance, maxWithdrawableSat: msatToSatFloor(estimate.amountMsat), estimate };
 }
 

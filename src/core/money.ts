@@ -44,3 +44,25 @@ export function formatMsat(amountMsat: bigint): string {
 export function formatSat(amountSat: bigint): string {
   return formatMsat(satToMsat(amountSat));
 }
+
+/** `high` if it passes, else an amount from `low` up that passes while the next does not. */
+export function bisect(
+  low: bigint,
+  high: bigint,
+  passes: (amountMsat: bigint) => boolean,
+): bigint | undefined {
+  if (high < low) return undefined;
+  if (passes(high)) return high;
+  if (!passes(low)) return undefined;
+  let [passing, failing] = [low, high];
+  while (failing - passing > 1n) {
+    const middle = (passing + failing) / 2n;
+    if (passes(middle)) passing = middle;
+    else failing = middle;
+  }
+  return passing;
+}
+
+export function divideCeil(amount: bigint, divisor: bigint): bigint {
+  return (amount + divisor - 1n) / divisor;
+}

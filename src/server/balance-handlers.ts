@@ -2,11 +2,14 @@ import type { Strategy as StrategyName } from "../core/answer.js";
 import { SendableError } from "../core/errors.js";
 import {
   type BalanceService as BalanceApi,
+  type EstimateMaxSendableRequest,
   type GetBalanceResponse,
+  type QuotePayoutRequest,
   Strategy,
 } from "../gen/sendable/v1/balance_pb.js";
 import type { BalanceService } from "../service/balance-service.js";
 import type { BalanceWatch } from "../service/balance-watch.js";
+import type { Question } from "../service/question.js";
 import type { BalanceReport } from "../service/reports.js";
 import type { Handlers } from "./handlers.js";
 import { toBalanceMessage, toEstimateMessage } from "./messages.js";
@@ -27,19 +30,39 @@ export function balanceHandlers(
 
   return {
     getBalance: async () => messageFor(await service.getBalance()),
-    estimateMaxSendable: async ({ destination, strategy, maxSpendMsat }, { signal }) => {
-      const report = await service.estimate(
-        { destination, strategy: strategyOf(strategy), maxSpendMsat },
-        signal,
-      );
-      return { estimate: toEstimateMessage(report), sandbox };
+    estimateMaxSendable: async (request, { signal }) => {
+      const question = { ...toQuestion(request), minSuccessProbability: request.minSuccessProbability };
+      return {
+        estimate: toEstimateMessage(await service.estimate(request.destination, question, signal)),
+        sandbox,
+      };
     },
-    quotePayout: async () => {
-      throw new SendableError("INTERNAL", "Not built yet.");
+    quotePayout: async (request, { signal }) => {
+      const question = { ...toQuestion(request), amountMsat: request.amountMsat };
+      return {
+        estimate: toEstimateMessage(await service.quote(request.destination, question, signal)),
+        sandbox,
+      };
     },
     async *watchBalance(_request, { signal }) {
       for await (const report of watch.watch(signal)) yield { balance: messageFor(report) };
     },
+  };
+}
+
+function toQuestion(request: EstimateMaxSendableRequest | QuotePayoutRequest): Question {
+  const { maxSpendMsat, maxFeeMsat, maxParts, maxCltvDelta } = request;
+  const failedAttempts = request.failedAttempts.map(({ amountMsat, feeBudgetMsat }) => ({
+    amountMsat,
+    feeBudgetMsat,
+  }));
+  return {
+    strategy: strategyOf(request.strategy),
+    maxSpendMsat,
+    maxFeeMsat,
+    maxParts,
+    maxCltvDelta,
+    failedAttempts,
   };
 }
 

@@ -3,18 +3,25 @@ import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import { msatToSatFloor } from "../core/money.js";
 import type { Network as NetworkName } from "../core/network.js";
 import { type GetBalanceResponse, GetBalanceResponseSchema, Network } from "../gen/sendable/v1/balance_pb.js";
-import { type Estimate, EstimateSchema, Limit, Method } from "../gen/sendable/v1/estimate_pb.js";
+import {
+  DestinationKind,
+  type Estimate,
+  EstimateSchema,
+  Limit,
+  Method,
+} from "../gen/sendable/v1/estimate_pb.js";
 import type { BalanceReport, EstimateReport } from "../service/reports.js";
 import { toFundsMessage } from "./funds-message.js";
 
 export function toEstimateMessage(report: EstimateReport): Estimate {
-  const { estimate, destinationExpiresAt, graphSyncedAt } = report;
+  const { estimate, payTo, destinationExpiresAt, graphSyncedAt } = report;
   return create(EstimateSchema, {
     ...estimate,
     amountSat: msatToSatFloor(estimate.amountMsat),
     method: Method[estimate.method],
     limitedBy: Limit[estimate.limitedBy],
     routes: estimate.routes.map((route) => ({ ...route, hops: [...route.hops] })),
+    payTo: payTo && { text: payTo.text, kind: DestinationKind[payTo.kind] },
     fallbackReason: report.fallbackReason,
     payeeNodeId: report.payeeNodeId,
     destinationExpiresAt: destinationExpiresAt && timestampFromDate(clampToTimestamp(destinationExpiresAt)),

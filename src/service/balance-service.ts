@@ -1,13 +1,15 @@
-import type { FeePolicy, Strategy } from "../core/answer.js";
+import type { FeePolicy } from "../core/answer.js";
 import { computeBalance } from "../core/balance.js";
-import { estimateWithFeeBuffer } from "../core/fee-buffer.js";
 import { computeFunds } from "../core/funds/funds.js";
 import { msatToSatFloor } from "../core/money.js";
 import type { PayerKind } from "../core/payer/payers.js";
+import { checkRequest } from "../core/request.js";
 import { parseDestination } from "../destination/parse.js";
+import type { ResolvedDestination } from "../destination/resolved.js";
 import type { Snapshot } from "../node/node-client.js";
+import { amountToQuote, type Question } from "./question.js";
 import type { BalanceReport, EstimateReport } from "./reports.js";
-import { type RouteEstimator, requireChannels } from "./route-estimator.js";
+import type { RouteEstimator } from "./route-estimator.js";
 import { SharedRead } from "./shared-read.js";
 import type { WithdrawalEstimator } from "./withdrawal.js";
 
@@ -21,13 +23,6 @@ export interface BalanceServiceParts {
   readonly lspNodeIds: readonly string[];
   readonly feePolicy: FeePolicy;
   readonly payer: PayerKind;
-}
-
-export interface EstimateRequest {
-  /** Empty for the fee buffer. */
-  readonly destination: string;
-  readonly strategy: Strategy;
-  readonly maxSpendMsat?: bigint;
 }
 
 /** The use cases: read the node once, and call the core. */
@@ -52,24 +47,34 @@ export class BalanceService {
     return report;
   }
 
-  async estimate(
-    { destination, strategy, maxSpendMsat }: EstimateRequest,
+  /** An empty destination gives the fee buffer. */
+  estimate(destination: string, question: Question, signal: AbortSignal): Promise<EstimateReport> {
+    return this.#answer(destination, question, () => question, signal);
+  }
+
+  quote(destination: string, question: Question, signal: AbortSignal): Promise<EstimateReport> {
+    const withAmount = (resolved?: ResolvedDestination): Question => ({
+      ...question,
+      amountMsat: amountToQuote(question.amountMsat, resolved?.destination),
+    });
+    return this.#answer(destination, destination === "" ? withAmount() : question, withAmount, signal);
+  }
+
+  async #answer(
+    destination: string,
+    question: Question,
+    complete: (resolved?: ResolvedDestination) => Question,
     signal: AbortSignal,
   ): Promise<EstimateReport> {
-    const { routes, lspNodeIds, feePolicy, payer } = this.#parts;
+    const { routes } = this.#parts;
+    checkRequest(question);
     const parsed = destination === "" ? undefined : parseDestination(destination);
     let snapshot = await this.#snapshots.get();
-    if (parsed === undefined) {
-      const estimate = estimateWithFeeBuffer(requireChannels(snapshot, lspNodeIds), feePolicy, maxSpendMsat, {
-        payer,
-      });
-      return { estimate, observedAt: snapshot.observedAt };
-    }
-
     const readAtMs = performance.now();
-    const resolved = await routes.resolve(parsed, snapshot, signal);
+    const resolved = parsed && (await routes.resolve(parsed, snapshot, question, signal));
+    const completed = complete(resolved);
     if (performance.now() - readAtMs > REREAD_AFTER_MS) snapshot = await this.#snapshots.get();
-    return routes.estimate({ snapshot, resolved, strategy, maxSpendMsat, signal });
+    return routes.estimate(snapshot, resolved, completed, signal);
   }
 
   async #report(snapshot: Snapshot): Promise<BalanceReport> {

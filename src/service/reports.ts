@@ -1,4 +1,5 @@
 import type { Estimate } from "../core/answer.js";
+import type { PayTo } from "../core/destination.js";
 import type { Funds } from "../core/funds/funds.js";
 import type { Network } from "../core/network.js";
 
@@ -6,10 +7,11 @@ import type { Network } from "../core/network.js";
 export interface EstimateReport {
   readonly estimate: Estimate;
   readonly observedAt: Date;
+  readonly payTo?: PayTo;
   readonly payeeNodeId?: string;
   readonly destinationExpiresAt?: Date;
   readonly graphSyncedAt?: Date;
-  /** Why the fee buffer stood in for the withdrawal destination. */
+  /** Why the fee buffer stood in for the destination. */
   readonly fallbackReason?: string;
 }
 

@@ -1,9 +1,11 @@
 import type { Estimate } from "../core/answer.js";
 import { type ErrorReason, SendableError } from "../core/errors.js";
-import { nothingSendable } from "../core/fee-buffer.js";
+import { nothingSendable } from "../core/estimate/buffer.js";
+import { mayPass } from "../destination/errors.js";
 import type { ParsedDestination } from "../destination/parse.js";
-import type { ResolvedDestination } from "../destination/resolver.js";
+import type { ResolvedDestination } from "../destination/resolved.js";
 import type { Snapshot } from "../node/node-client.js";
+import type { Question } from "./question.js";
 import type { EstimateReport } from "./reports.js";
 import type { RouteEstimator } from "./route-estimator.js";
 import { within } from "./waiting.js";
@@ -24,6 +26,8 @@ const UNPAYABLE: ReadonlySet<ErrorReason> = new Set([
   "DESTINATION_HOST_REFUSED",
   "DESTINATION_REJECTED",
 ]);
+
+const QUESTION: Question = { strategy: "RELIABLE" };
 
 type Estimator = Pick<RouteEstimator, "payer" | "resolve" | "estimate">;
 
@@ -49,10 +53,7 @@ export class WithdrawalEstimator {
     const { observedAt } = snapshot;
     try {
       const resolved = await this.#resolve(snapshot);
-      const report = await within(
-        this.#estimator.estimate({ snapshot, resolved, strategy: "RELIABLE" }),
-        SEARCH_WAIT_MS,
-      );
+      const report = await within(this.#estimator.estimate(snapshot, resolved, QUESTION), SEARCH_WAIT_MS);
       if (report === undefined)
         throw new SendableError("DEADLINE_EXCEEDED", "The route search is not done yet.");
       return report;
@@ -63,7 +64,7 @@ export class WithdrawalEstimator {
           : new SendableError("INTERNAL", "The route search failed; the log has the cause.", {
               cause: error,
             });
-      if (UNPAYABLE.has(fault.reason)) {
+      if (UNPAYABLE.has(fault.reason) && !mayPass(fault)) {
         const explanation = `The withdrawal destination cannot be paid (${fault.reason}): ${fault.message}`;
         return {
           estimate: nothingSendable(this.#estimator.payer, "ROUTES", "DESTINATION_UNPAYABLE", explanation),
@@ -86,7 +87,7 @@ export class WithdrawalEstimator {
   }
 
   #lookUp(snapshot: Snapshot): Promise<ResolvedDestination> {
-    const result = this.#estimator.resolve(this.#destination, snapshot);
+    const result = this.#estimator.resolve(this.#destination, snapshot, QUESTION);
     const settle = (resolved?: ResolvedDestination): void => {
       this.#lookup = undefined;
       this.#lastGood = resolved && { resolved, atMs: performance.now() };

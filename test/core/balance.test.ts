@@ -129,7 +129,7 @@ describe("a bound on the spend", () => {
         limitedBy,
         routeParameters: {
           maxTotalRoutingFeeMsat: feeBudgetMsat,
-          maxTotalCltvExpiryDelta: 1008,
+          maxTotalCltvExpiryDelta: amountMsat > 0n ? 2016 : 1008,
           maxPathCount: 10,
         },
       },

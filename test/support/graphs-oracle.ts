@@ -27,8 +27,10 @@ const isShortEnough = (path: Path) =>
 
 /** Walks each route from the payer on, as the nodes would. Gives the first fault, or undefined. */
 export function faultIn(network: TestNetwork, routes: readonly Route[]): string | undefined {
-  if (routes.length > (network.acceptsParts === false ? 1 : 10)) return "too many parts";
+  if (routes.length > (network.acceptsParts === false ? 1 : (network.maxParts ?? 64)))
+    return "too many parts";
   const carried = new Map<TestHop, bigint>();
+  const htlcs = new Map<TestHop, number>();
   let [spent, delivered] = [0n, 0n];
   for (const route of routes) {
     const path: Path = [];
@@ -43,7 +45,11 @@ export function faultIn(network: TestNetwork, routes: readonly Route[]): string 
       if (held - step.amountMsat !== feeOf(hop, step.amountMsat)) return "a wrong fee";
       if (step.amountMsat < Math.max(hop.min ?? 0, 1)) return "under a minimum";
       carried.set(hop, (carried.get(hop) ?? 0n) + step.amountMsat);
-      if ((carried.get(hop) ?? 0n) > widthOf(hop)) return "over a maximum";
+      const earlier = htlcs.get(hop) ?? 0;
+      htlcs.set(hop, earlier + 1);
+      if (isFirstHop(hop) && earlier >= (hop.slots ?? 30)) return "out of slots";
+      const commitmentFee = earlier * 1000 * Math.ceil(((hop.feerate ?? 0) * 172) / 1000);
+      if ((carried.get(hop) ?? 0n) > widthOf(hop) - commitmentFee) return "over a maximum";
       held = step.amountMsat;
       path.push(hop);
     }

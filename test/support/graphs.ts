@@ -18,6 +18,9 @@ export interface TestHop {
   min?: number;
   max?: number;
   cltv?: number;
+  /** On a first hop: the commitment's fee rate, where we funded a channel with anchors. */
+  feerate?: number;
+  slots?: number;
   /** "stale" is gossip about a channel of ours. */
   kind?: "hint" | "disabled" | "half-announced" | "stale";
 }
@@ -28,6 +31,7 @@ export interface TestNetwork {
   acceptsParts?: boolean;
   maxFeeBps?: number;
   maxSpendMsat?: number;
+  maxParts?: number;
 }
 
 export const WIDE_MSAT = 10_000_000_000;
@@ -72,7 +76,15 @@ function toChannel(hop: TestHop, index: number): Channel {
     channelId: channelIdOf(index),
     peerNodeId: idOf(hop.to),
     isUsable: true,
-    outboundCapacityMsat: BigInt(hop.max ?? WIDE_MSAT),
+    outboundCapacityMsat: BigInt(
+      (hop.max ?? WIDE_MSAT) + 1000 * Math.floor(((hop.feerate ?? 0) * (1124 + 2 * 172)) / 1000),
+    ),
+    commitment: {
+      isFunder: true,
+      feeratePerKw: hop.feerate ?? 0,
+      inboundCapacityMsat: 0n,
+      freeSlots: hop.slots,
+    },
     nextOutboundHtlcLimitMsat: BigInt(hop.max ?? WIDE_MSAT),
     nextOutboundHtlcMinimumMsat: BigInt(hop.min ?? 0),
   };
@@ -104,6 +116,7 @@ export function toQuery(network: TestNetwork, destination: Partial<Destination> 
     channels: hops.flatMap((hop, index) => (isFirstHop(hop) ? [toChannel(hop, index)] : [])),
     destination: { payee: toPayee(network), ...destination },
     strategy: "TIGHT",
+    maxParts: network.maxParts,
     policy: { ...DEFAULT_FEE_POLICY, maxFeeBps },
     maxSpendMsat: maxSpendMsat === undefined ? undefined : BigInt(maxSpendMsat),
   };
@@ -116,6 +129,7 @@ export function toProblem(network: TestNetwork) {
     ...query,
     payee,
     limits: ldkPayer.limits(payee, query.channels, query)[0],
+    allowanceOf: ldkPayer.htlcAllowance,
     maxFeeBps: query.policy.maxFeeBps,
   });
 }

@@ -8,7 +8,11 @@ import type { Target } from "./target.js";
 const MAX_TRIES = 8;
 
 /** The amounts that a destination takes. Both bounds are multiples of the step. */
-export function boundsOf({ minimumMsat = 1n, maximumMsat, prefersWholeSats }: Destination): AmountBounds {
+export function boundsOf({
+  minimumMsat = 1n,
+  maximumMsat,
+  prefersWholeSats,
+}: Omit<Destination, "payee">): AmountBounds {
   const exact = { minimumMsat: max(minimumMsat, 1n), maximumMsat, stepMsat: 1n };
   const whole = {
     minimumMsat: roundUp(exact.minimumMsat, MSAT_PER_SAT),
@@ -62,7 +66,7 @@ export function leastWithin(
   return tries.slice(0, MAX_TRIES).find(isRoutable) ?? amountMsat;
 }
 
-export function roundUp(amountMsat: bigint, stepMsat: bigint): bigint {
+function roundUp(amountMsat: bigint, stepMsat: bigint): bigint {
   return roundDown(amountMsat + stepMsat - 1n, stepMsat);
 }
 

@@ -1,109 +1,167 @@
 /** Names what keeps an amount from being larger, by asking what would change without each rule. */
 
 import type { Limit } from "../answer.js";
-import { sendableMsat } from "../channel.js";
-import { describeSpend } from "../fee-buffer.js";
-import { type AmountBounds, hopAmountsMsat, loadsMsat, type Path, type Payment } from "../graph/payment.js";
-import { FEE_CAP_BASE_MSAT, type RoutingProblem } from "../graph/problem.js";
+import { FEE_CAP_BASE_MSAT, feeCapMsat } from "../fees.js";
+import {
+  type AmountBounds,
+  hopAmountsMsat,
+  Loads,
+  type Path,
+  type Payment,
+  spendBesideMsat,
+} from "../graph/payment.js";
+import type { RoutingProblem } from "../graph/problem.js";
 import { formatMsat, MSAT_PER_SAT, max, min, sum } from "../money.js";
+import type { NoPlan, Payer, Plan } from "../payer/payer.js";
 import { toCandidate } from "../search/candidate.js";
 import type { TightSearch } from "../search/search.js";
+import { type Spend, spendOf } from "../spend.js";
 import { clampToBounds } from "./bounds.js";
 import type { RouteQuery } from "./query.js";
-import type { Target } from "./target.js";
+import { furthestReach, type Reach } from "./reach.js";
 
-export interface Outcome {
+interface Outcome extends Reach {
   readonly query: RouteQuery;
-  readonly target: Target;
-  readonly search: TightSearch;
+  readonly payer: Payer;
   readonly bounds: AmountBounds;
-  /** The largest payment within the bounds. */
-  readonly payment: Payment;
-  /** What the payee receives under the strategy, and the budget beside it. */
-  readonly amountMsat: bigint;
-  readonly feeBudgetMsat: bigint;
-  readonly successProbability?: number;
 }
 
-type Cause = readonly [limitedBy: Limit, why: string];
-
-export function explainLimit(outcome: Outcome): { limitedBy: Limit; explanation: string } {
-  const [limitedBy, why] = destinationCause(outcome) ?? networkCause(outcome);
-  const amount = outcome.amountMsat === 0n ? "Nothing" : formatMsat(outcome.amountMsat);
-  const { successProbability: odds = 1 } = outcome;
-  const doubt = odds < 0.5 ? `; but it is unlikely to get through (${Math.round(100 * odds)}%)` : "";
-  return { limitedBy, explanation: `${amount} can be sent: ${why}${doubt}.` };
+/** What bounds the tight payment. Where all that may be spent leaves, the plan's figures complete the sentence. */
+export interface Cause {
+  readonly limitedBy: Limit;
+  readonly why: string | ((plan: Plan) => string);
 }
 
-function describeCap({ policy }: RouteQuery): string {
-  return `the cap of ${policy.maxFeeBps / 100}% plus ${formatMsat(FEE_CAP_BASE_MSAT)}`;
+export function causeOf(outcome: Outcome): Cause {
+  return destinationCause(outcome) ?? networkCause(outcome);
 }
 
-function destinationCause({
-  query,
-  target,
-  search,
-  bounds,
-  payment,
-  amountMsat,
-}: Outcome): Cause | undefined {
+export function explain(
+  outcome: Outcome,
+  cause: Cause,
+  plan: Plan | NoPlan | undefined,
+): { limitedBy: Limit; explanation: string } {
+  const { limitedBy, why } = planCause(outcome, plan) ?? cause;
+  if (plan?.amountMsat === undefined) return { limitedBy, explanation: `Nothing can be sent: ${why}.` };
+  const reason = typeof why === "string" ? why : why(plan);
+  return {
+    limitedBy,
+    explanation: `${formatMsat(plan.amountMsat)} can be sent: ${reason}${doubtsOf(plan, outcome.payment)}.`,
+  };
+}
+
+/** The end of a sentence about a plan. */
+export function doubtsOf({ successProbability: odds }: Plan, { parts }: Payment): string {
+  if (odds === undefined) return "";
+  const isHinted = parts.some((part) => part.path.some((edge) => edge.kind === "hint"));
+  return (
+    (odds < 0.5 ? `; but it is unlikely to get through (${Math.round(100 * odds)}%)` : "") +
+    (isHinted ? "; the size of the payee's private channel is unknown" : "")
+  );
+}
+
+/** Whichever cap is the tighter on an amount. */
+export function describeCap({ policy, maxFeeMsat }: RouteQuery, amountMsat: bigint): string {
+  return maxFeeMsat !== undefined && maxFeeMsat < feeCapMsat(policy, amountMsat)
+    ? `the max_fee_msat of ${formatMsat(maxFeeMsat)}`
+    : `the cap of ${policy.maxFeeBps / 100}% plus ${formatMsat(FEE_CAP_BASE_MSAT)}`;
+}
+
+function planCause({ query, target, payment }: Outcome, plan: Plan | NoPlan | undefined): Cause | undefined {
+  const tightMsat = target.amountOf(payment.amountMsat);
+  const tight = formatMsat(tightMsat);
+  if (plan === undefined && tightMsat > 0n) {
+    return { limitedBy: "FEE_CAP", why: `the fees for ${tight} are above ${describeCap(query, tightMsat)}` };
+  }
+  if (plan?.shortfall === undefined) return undefined;
+  const more = plan.amountMsat === undefined ? "any amount" : "more";
+  if (plan.shortfall === "ROUTER") {
+    const parts = query.maxParts === undefined ? "" : ` within a max_parts of ${query.maxParts}`;
+    return {
+      limitedBy: "ROUTE_CAPACITY",
+      why: `the node's router finds no way to pay ${more}${parts}, though ${tight} could arrive`,
+    };
+  }
+  const failures = query.failedAttempts?.length ? ", after the attempts that failed," : "";
+  return {
+    limitedBy: "LIQUIDITY",
+    why: `the routes could carry ${tight}, but${failures} ${more} is too unlikely to get through`,
+  };
+}
+
+function destinationCause({ query, target, search, bounds, payment }: Outcome): Cause | undefined {
   const ceilingMsat = target.amountOf(search.ceiling().amountMsat);
   if (ceilingMsat === 0n) return undefined;
   const ceiling = `${formatMsat(ceilingMsat)} could reach it`;
   const takenMsat = clampToBounds(ceilingMsat, bounds);
   if (takenMsat === 0n) {
-    return [
-      "DESTINATION_MINIMUM",
-      `the destination takes at least ${formatMsat(bounds.minimumMsat)}, and only ${ceiling}`,
-    ];
-  }
-  if (amountMsat === bounds.maximumMsat) {
-    return ["DESTINATION_MAXIMUM", `the destination takes no more, though ${ceiling}`];
+    const least = formatMsat(bounds.minimumMsat);
+    // Fees that the caller has bounded are what is short, not the destination's doing.
+    if (
+      query.maxFeeMsat !== undefined &&
+      target.amountOf(search.withoutFeeCap().amountMsat) >= bounds.minimumMsat
+    ) {
+      return {
+        limitedBy: "FEE_CAP",
+        why: `the fees for ${least} are above ${describeCap(query, bounds.minimumMsat)}`,
+      };
+    }
+    return {
+      limitedBy: "DESTINATION_MINIMUM",
+      why: `the destination takes at least ${least}, and only ${ceiling}`,
+    };
   }
   const routableMsat = target.amountOf(payment.amountMsat);
-  if (routableMsat === 0n || (routableMsat < takenMsat && takenMsat === bounds.maximumMsat)) {
-    const taken = `the ${formatMsat(takenMsat)} that the destination would take`;
-    const routedMsat = target.routedFor(takenMsat);
-    const fitsAPath = search.candidates.some(
-      ({ leastMsat, mostMsat }) => leastMsat <= routedMsat && routedMsat <= mostMsat,
-    );
-    return fitsAPath
-      ? ["FEE_CAP", `the fees for ${taken} are above ${describeCap(query)}, though ${ceiling}`]
-      : ["HTLC_MINIMUM", `${taken} is under the routes' minimums, though ${ceiling}`];
+  if (routableMsat === bounds.maximumMsat) {
+    return { limitedBy: "DESTINATION_MAXIMUM", why: `the destination takes no more, though ${ceiling}` };
   }
-  if (amountMsat === 0n) {
-    return ["FEE_CAP", `the fees for ${formatMsat(routableMsat)} are above ${describeCap(query)}`];
-  }
-  return undefined;
+  if (routableMsat > 0n && (routableMsat === takenMsat || takenMsat !== bounds.maximumMsat)) return undefined;
+  const taken = `the ${formatMsat(takenMsat)} that the destination would take`;
+  const routedMsat = target.routedFor(takenMsat);
+  const fitsAPath = search.candidates.some(
+    ({ leastMsat, mostMsat }) => leastMsat <= routedMsat && routedMsat <= mostMsat,
+  );
+  return fitsAPath
+    ? {
+        limitedBy: "FEE_CAP",
+        why: `the fees for ${taken} are above ${describeCap(query, takenMsat)}, though ${ceiling}`,
+      }
+    : { limitedBy: "HTLC_MINIMUM", why: `${taken} is under the routes' minimums, though ${ceiling}` };
 }
 
 function networkCause(outcome: Outcome): Cause {
-  const { query, target, search, amountMsat, feeBudgetMsat } = outcome;
+  const { query, target, search } = outcome;
   const { problem } = target;
-  const limitMsat = sum(query.channels, sendableMsat);
-  const spend = describeSpend(query.channels, limitMsat, problem.spendMsat);
-  const tooLittle = (what: string): Cause => [
-    spend.limitedBy === "BALANCE" ? "DUST" : spend.limitedBy,
-    `${spend.source} does not cover ${what}`,
-  ];
+  const spend = spendOf(query.channels, query.maxSpendMsat);
   const ceiling = search.ceiling();
 
   if (problem.spendMsat === 0n) {
     return spend.limitedBy === "HTLC_MINIMUM"
-      ? [spend.limitedBy, "every channel holds less than the smallest payment that it accepts"]
-      : tooLittle("any payment");
+      ? {
+          limitedBy: "HTLC_MINIMUM",
+          why: "every channel holds less than the smallest payment that it accepts",
+        }
+      : tooLittle(spend, "any payment");
+  }
+  if (ceiling.amountMsat === 0n && isBarredByTimelock(outcome)) {
+    return {
+      limitedBy: "NO_ROUTE",
+      why: `no route keeps within the max_cltv_delta of ${query.maxCltvDelta} blocks`,
+    };
   }
   if (search.paths.length === 0) {
-    return [
-      "NO_ROUTE",
-      `no route within ${problem.maxHops} hops and the timelock limit leads from our channels to the payee`,
-    ];
+    const limits = `${problem.maxHops} hops and the timelock limit`;
+    return { limitedBy: "NO_ROUTE", why: `no route within ${limits} leads from our channels to the payee` };
   }
   if (usesAllSpend(problem, ceiling)) {
-    if (amountMsat === 0n) return tooLittle("the fees and the buffer for the hidden hops");
-    const heldBackMsat = problem.spendMsat - amountMsat;
-    const share = heldBackMsat === feeBudgetMsat ? "" : `${formatMsat(heldBackMsat)}, of which `;
-    return [spend.limitedBy, `${spend.source} less ${share}${formatMsat(feeBudgetMsat)} for fees`];
+    if (target.amountOf(ceiling.amountMsat) === 0n)
+      return tooLittle(spend, "the fees and the buffer for the hidden hops");
+    const why = ({ amountMsat, feeBudgetMsat }: Plan): string => {
+      const heldBackMsat = problem.spendMsat - amountMsat;
+      const share = heldBackMsat === feeBudgetMsat ? "" : `${formatMsat(heldBackMsat)}, of which `;
+      return `${spend.source} less ${share}${formatMsat(feeBudgetMsat)} for fees`;
+    };
+    return { limitedBy: spend.limitedBy, why };
   }
 
   const gainMsat = (payment: Payment): bigint => payment.amountMsat - ceiling.amountMsat;
@@ -113,52 +171,61 @@ function networkCause(outcome: Outcome): Cause {
   ];
   const telling = max(byFeeCapMsat, byMinimumsMsat) > min(ceiling.amountMsat / 1000n, MSAT_PER_SAT);
   if (telling && byFeeCapMsat >= byMinimumsMsat) {
-    return [
-      "FEE_CAP",
-      `another ${formatMsat(byFeeCapMsat)} could arrive, but for fees above ${describeCap(query)}`,
-    ];
+    const cap = describeCap(query, ceiling.amountMsat + byFeeCapMsat);
+    return {
+      limitedBy: "FEE_CAP",
+      why: `another ${formatMsat(byFeeCapMsat)} could arrive, but for fees above ${cap}`,
+    };
   }
-  if (ceiling.amountMsat === 0n) return causeOfNothing(search, spend, tooLittle);
+  if (ceiling.amountMsat === 0n) return causeOfNothing(search, spend);
   if (telling) {
-    return [
-      "HTLC_MINIMUM",
-      `another ${formatMsat(byMinimumsMsat)} could arrive, but is under the routes' minimums`,
-    ];
+    const why = `another ${formatMsat(byMinimumsMsat)} could arrive, but is under the routes' minimums`;
+    return { limitedBy: "HTLC_MINIMUM", why };
   }
   let routes = "the routes carry";
-  if (problem.maxParts === 1) routes = "the payee takes no parts, and the best route carries";
+  if (problem.maxParts === 1) routes = `${whyOnePart(query)}, and the best route carries`;
   else if (ceiling.parts.length === problem.maxParts) routes = `a payment's ${problem.maxParts} parts carry`;
-  return [
-    "ROUTE_CAPACITY",
-    `${routes} only ${formatMsat(ceiling.amountMsat + ceiling.feeMsat)} of ${spend.source}`,
-  ];
+  const carried = formatMsat(ceiling.amountMsat + ceiling.feeMsat);
+  return { limitedBy: "ROUTE_CAPACITY", why: `${routes} only ${carried} of ${spend.source}` };
+}
+
+function whyOnePart({ destination: { payee }, maxParts }: RouteQuery): string {
+  if (payee.kind === "known" && !payee.acceptsParts) return "the payee takes no parts";
+  return maxParts === 1 ? "max_parts is 1" : "our channel takes only one more HTLC";
+}
+
+function isBarredByTimelock({ query, payer, bounds }: Outcome): boolean {
+  if (query.maxCltvDelta === undefined) return false;
+  return furthestReach({ ...query, maxCltvDelta: undefined }, payer, bounds).search.ceiling().amountMsat > 0n;
+}
+
+function tooLittle({ limitedBy, source }: Spend, what: string): Cause {
+  return { limitedBy: limitedBy === "BALANCE" ? "DUST" : limitedBy, why: `${source} does not cover ${what}` };
 }
 
 /** There are paths, yet nothing fits them: the base fees are too much, or else the minimums are. */
-function causeOfNothing(
-  { problem, paths, candidates }: TightSearch,
-  spend: { limitedBy: Limit; source: string },
-  tooLittle: (what: string) => Cause,
-): Cause {
+function causeOfNothing({ problem, paths, candidates }: TightSearch, spend: Spend): Cause {
   if (candidates.every((candidate) => candidate.mostMsat === 0n)) {
     const feeMsat = paths.map(baseFeesMsat).reduce(min);
+    const fees = formatMsat(feeMsat);
     return feeMsat >= problem.spendMsat
-      ? tooLittle(`the cheapest route's base fees of ${formatMsat(feeMsat)}`)
-      : [
-          "ROUTE_CAPACITY",
-          `no route carries more than its base fees, which are at least ${formatMsat(feeMsat)}`,
-        ];
+      ? tooLittle(spend, `the cheapest route's base fees of ${fees}`)
+      : {
+          limitedBy: "ROUTE_CAPACITY",
+          why: `no route carries more than its base fees, which are at least ${fees}`,
+        };
   }
   const neededMsat = candidates
     .map(({ path, leastMsat }) => hopAmountsMsat({ path, amountMsat: leastMsat })[0])
     .reduce(min);
   const needed = `the smallest payment that a route accepts takes ${formatMsat(neededMsat)} with its fees`;
-  if (neededMsat <= problem.spendMsat)
-    return ["HTLC_MINIMUM", `${needed}, which is more than that route can carry`];
-  return [
-    spend.limitedBy === "MAX_SPEND" ? "MAX_SPEND" : "HTLC_MINIMUM",
-    `${needed}, more than ${spend.source}`,
-  ];
+  if (neededMsat <= problem.spendMsat) {
+    return { limitedBy: "HTLC_MINIMUM", why: `${needed}, which is more than that route can carry` };
+  }
+  return {
+    limitedBy: spend.limitedBy === "MAX_SPEND" ? "MAX_SPEND" : "HTLC_MINIMUM",
+    why: `${needed}, more than ${spend.source}`,
+  };
 }
 
 /** Whether what stays behind is too little to deliver any more. */
@@ -169,16 +236,14 @@ function usesAllSpend(problem: RoutingProblem, payment: Payment): boolean {
   const roundingMsat = sum(paths, (path) =>
     BigInt(Math.ceil(toCandidate(problem, path).slopes[0] * path.length)),
   );
-  const unspentMsat = problem.spendMsat - payment.amountMsat - payment.feeMsat;
+  const unspentMsat = spendBesideMsat(problem, payment.parts) - payment.amountMsat - payment.feeMsat;
   if (unspentMsat <= roundingMsat) return true;
   if (paths.length === 1 && problem.firstHops.length === 1) return false;
 
   // With several parts or channels, a remainder may be too small to pay for a part of its own.
-  const loads = loadsMsat(payment.parts);
+  const loads = new Loads(payment.parts);
   const dustMsat = paths.map(baseFeesMsat).reduce(max) + MSAT_PER_SAT;
-  return problem.firstHops.every(
-    (edge) => min(unspentMsat, BigInt(edge.maximumMsat) - (loads.get(edge.id) ?? 0n)) < dustMsat,
-  );
+  return problem.firstHops.every((edge) => min(unspentMsat, loads.roomMsat(edge, 0)) < dustMsat);
 }
 
 function baseFeesMsat(path: Path): bigint {

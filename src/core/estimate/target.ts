@@ -1,6 +1,6 @@
-import type { FeePolicy, Method } from "../answer.js";
+import type { Method } from "../answer.js";
 import type { EntryNode, HiddenPayee, KnownPayee } from "../destination.js";
-import { feeBufferMsat } from "../fee-buffer.js";
+import { feeBufferMsat, withBufferMsat } from "../fee-buffer.js";
 import { findEdges, forwarderId } from "../graph/graph.js";
 import { buildProblem, type RoutingProblem } from "../graph/problem.js";
 import { max } from "../money.js";
@@ -26,21 +26,33 @@ const HIDDEN_CLTV_DELTA = 288;
 /** No key begins with 00, so no real node has this id. */
 const NOWHERE = "00".repeat(33);
 
-/** One for a known payee; one for each entry of a hidden one. Never none. */
-export function targetsOf(query: RouteQuery, payer: Payer): Target[] {
+/**
+ * One for a known payee, and one for each entry of a hidden one: never none. Each comes under each of the
+ * payer's limits, in the order in which to try them.
+ */
+export function targetsOf(query: RouteQuery, payer: Payer): Target[][] {
   const { payee } = query.destination;
   if (payee.kind === "hidden") return hiddenTargets(query, payer, payee);
-  const problem = buildProblem({
-    ...query,
-    payee,
-    limits: payer.limits(payee, query.channels, query)[0],
-    maxFeeBps: query.policy.maxFeeBps,
-  });
   const same = (amountMsat: bigint): bigint => amountMsat;
-  return [{ problem, method: "ROUTES", showsRoutes: true, amountOf: same, routedFor: same }];
+  const problems = problemsOf(query, payer, payee, query.policy.maxFeeBps);
+  return [
+    problems.map((problem) => ({
+      problem,
+      method: "ROUTES",
+      showsRoutes: true,
+      amountOf: same,
+      routedFor: same,
+    })),
+  ];
 }
 
-function hiddenTargets(query: RouteQuery, payer: Payer, { entries }: HiddenPayee): Target[] {
+function problemsOf(query: RouteQuery, payer: Payer, payee: KnownPayee, maxFeeBps: number): RoutingProblem[] {
+  return payer
+    .limits(payee, query.channels, query)
+    .map((limits) => buildProblem({ ...query, payee, limits, maxFeeBps, allowanceOf: payer.htlcAllowance }));
+}
+
+function hiddenTargets(query: RouteQuery, payer: Payer, { entries }: HiddenPayee): Target[][] {
   // A buffer that the fee cap could not spend would only be stranded, and the visible hops need their half.
   const feeBufferBps = Math.min(query.policy.feeBufferBps, Math.floor(query.policy.maxFeeBps / 2));
   const policy = { ...query.policy, feeBufferBps };
@@ -48,15 +60,15 @@ function hiddenTargets(query: RouteQuery, payer: Payer, { entries }: HiddenPayee
   // The buffer's share of the fee cap is not for the visible hops to spend.
   const bufferBps = Math.ceil(policy.feeBufferBps * (1 + policy.maxFeeBps / 10_000));
   const maxFeeBps = Math.max(policy.maxFeeBps - bufferBps, 0);
-  const problemTo = (payee: KnownPayee): RoutingProblem =>
-    buildProblem({ ...query, payee, limits: payer.limits(payee, query.channels, query)[0], maxFeeBps });
-  return (nodeIds.length === 0 ? [NOWHERE] : nodeIds.slice(0, MAX_ENTRIES)).map((nodeId) => ({
-    problem: problemTo(entryAsPayee(query, nodeId)),
-    method: "ROUTES_AND_BUFFER",
-    showsRoutes: nodeId !== query.ownNodeId,
-    amountOf: (routedMsat) => max(routedMsat - feeBufferMsat(routedMsat, policy), 0n),
-    routedFor: (amountMsat) => withBufferMsat(amountMsat, policy),
-  }));
+  return (nodeIds.length === 0 ? [NOWHERE] : nodeIds.slice(0, MAX_ENTRIES)).map((nodeId) =>
+    problemsOf(query, payer, entryAsPayee(query, nodeId), maxFeeBps).map((problem) => ({
+      problem,
+      method: "ROUTES_AND_BUFFER",
+      showsRoutes: nodeId !== query.ownNodeId,
+      amountOf: (routedMsat) => max(routedMsat - feeBufferMsat(routedMsat, policy), 0n),
+      routedFor: (amountMsat) => withBufferMsat(amountMsat, policy),
+    })),
+  );
 }
 
 function entryNodeId({ graph }: RouteQuery, entry: EntryNode): string | undefined {
@@ -72,12 +84,4 @@ function entryAsPayee({ ownNodeId, channels }: RouteQuery, nodeId: string): Know
   const free = { shortChannelId: 0n, baseFeeMsat: 0n, feePpm: 0, cltvDelta: 0 };
   const routeHints = channels.map((channel) => [{ ...free, nodeId: channel.peerNodeId }]);
   return { ...payee, nodeId: NOWHERE, routeHints };
-}
-
-/** The least x for which x less its fee buffer is `amountMsat`. */
-function withBufferMsat(amountMsat: bigint, policy: FeePolicy): bigint {
-  const keptBps = BigInt(10_000 - policy.feeBufferBps);
-  if (amountMsat <= 0n || keptBps === 0n) return amountMsat;
-  // x − floor(x·b / W) ≥ a exactly when x·(W − b) > (a − 1)·W.
-  return max(((amountMsat - 1n) * 10_000n) / keptBps + 1n, amountMsat + policy.feeBufferFloorMsat);
 }

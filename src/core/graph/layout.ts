@@ -30,12 +30,17 @@ export interface EdgeTerms {
   readonly announced: Uint8Array;
   /** Never above the capacity. 0 marks an edge that cannot be used, whatever the reason. */
   readonly maximumMsat: Float64Array;
+  /** The maximum of an edge that is only disabled, or 0. An invoice's hint puts such an edge to use. */
+  readonly disabledMaximumMsat: Float64Array;
   readonly minimumMsat: Float64Array;
   readonly baseFeeMsat: Float64Array;
   readonly feePpm: Uint32Array;
   readonly cltvDelta: Uint32Array;
   /** Infinity where gossip does not tell. */
   readonly capacityMsat: Float64Array;
+  /** What the node that the edge leads to adds to its fee for the next one. */
+  readonly inboundBaseMsat: Int32Array;
+  readonly inboundPpm: Int32Array;
 }
 
 /** One edge's entries in `EdgeTerms`. */
@@ -44,11 +49,14 @@ export type Terms = { readonly [Name in keyof EdgeTerms]: number };
 export const TERM_NAMES: readonly (keyof EdgeTerms)[] = [
   "announced",
   "maximumMsat",
+  "disabledMaximumMsat",
   "minimumMsat",
   "baseFeeMsat",
   "feePpm",
   "cltvDelta",
   "capacityMsat",
+  "inboundBaseMsat",
+  "inboundPpm",
 ];
 
 /** 10,000 BTC: more than the whole network holds, and far enough under 2^53 for sums to stay exact. */
@@ -62,11 +70,14 @@ export function clampMsat(amountMsat: bigint): number {
 const UNUSABLE: Terms = {
   announced: 0,
   maximumMsat: 0,
+  disabledMaximumMsat: 0,
   minimumMsat: 0,
   baseFeeMsat: 0,
   feePpm: 0,
   cltvDelta: 0,
   capacityMsat: Number.POSITIVE_INFINITY,
+  inboundBaseMsat: 0,
+  inboundPpm: 0,
 };
 
 /** What routing sees of one direction of a channel, or of a channel that is gone. */
@@ -74,19 +85,23 @@ export function termsOf(channel: GraphChannel | undefined, direction: "oneToTwo"
   const policy = channel?.[direction];
   if (!policy || !channel.oneToTwo || !channel.twoToOne) return UNUSABLE;
   const { capacityMsat } = channel;
+  const { inboundFee } = direction === "oneToTwo" ? channel.twoToOne : channel.oneToTwo;
   const maximumMsat = min(min(policy.htlcMaximumMsat, capacityMsat ?? MAX_AMOUNT_MSAT), MAX_AMOUNT_MSAT);
   const carriesNothing = maximumMsat === 0n || policy.htlcMinimumMsat > maximumMsat;
-  if (!policy.enabled || carriesNothing || policy.baseFeeMsat > MAX_AMOUNT_MSAT) {
+  if (carriesNothing || policy.baseFeeMsat > MAX_AMOUNT_MSAT) {
     return { ...UNUSABLE, announced: 1 };
   }
   return {
     announced: 1,
-    maximumMsat: Number(maximumMsat),
+    maximumMsat: policy.enabled ? Number(maximumMsat) : 0,
+    disabledMaximumMsat: policy.enabled ? 0 : Number(maximumMsat),
     minimumMsat: Number(policy.htlcMinimumMsat),
     baseFeeMsat: Number(policy.baseFeeMsat),
     feePpm: policy.feePpm,
     cltvDelta: policy.cltvDelta,
     capacityMsat: capacityMsat === undefined ? Number.POSITIVE_INFINITY : clampMsat(capacityMsat),
+    inboundBaseMsat: Number(inboundFee?.baseMsat ?? 0),
+    inboundPpm: inboundFee?.ppm ?? 0,
   };
 }
 
@@ -103,10 +118,13 @@ export function allocateTerms(edgeCount: number): EdgeTerms {
   return {
     announced: sharedArray(Uint8Array, edgeCount),
     maximumMsat: sharedArray(Float64Array, edgeCount),
+    disabledMaximumMsat: sharedArray(Float64Array, edgeCount),
     minimumMsat: sharedArray(Float64Array, edgeCount),
     baseFeeMsat: sharedArray(Float64Array, edgeCount),
     feePpm: sharedArray(Uint32Array, edgeCount),
     cltvDelta: sharedArray(Uint32Array, edgeCount),
     capacityMsat: sharedArray(Float64Array, edgeCount),
+    inboundBaseMsat: sharedArray(Int32Array, edgeCount),
+    inboundPpm: sharedArray(Int32Array, edgeCount),
   };
 }

@@ -1,6 +1,8 @@
 import type { Route } from "../answer.js";
-import { sum } from "../money.js";
-import { type Edge, feeCapMsat, nodeIdAt, type RoutingProblem } from "./problem.js";
+import { feeCapMsat } from "../fees.js";
+import { bisect, max, min, sum } from "../money.js";
+import { type Edge, roomForPartsMsat } from "./edge.js";
+import { nodeIdAt, type RoutingProblem } from "./problem.js";
 
 /** From one of our first hops to the payee. */
 export type Path = readonly Edge[];
@@ -29,13 +31,28 @@ export interface AmountBounds {
 
 const PPM_PER_WHOLE = 1_000_000n;
 
-/** What an edge's node must receive in order to forward `amountMsat` (BOLT 7). */
-export function withFeeMsat(edge: Edge, amountMsat: bigint): bigint {
-  return amountMsat + BigInt(edge.baseFeeMsat) + (amountMsat * BigInt(edge.feePpm)) / PPM_PER_WHOLE;
+/**
+ * What an edge's node must receive in order to forward `amountMsat` (BOLT 7). The inbound fee of the edge
+ * `before` comes on top of that, rounded towards zero, and a discount can do no more than make the hop free.
+ */
+export function withFeeMsat(edge: Edge, amountMsat: bigint, before?: Edge): bigint {
+  const owedMsat = amountMsat + BigInt(edge.baseFeeMsat) + (amountMsat * BigInt(edge.feePpm)) / PPM_PER_WHOLE;
+  if (!hasInboundFee(before)) return owedMsat;
+  const inboundMsat = BigInt(before.inboundBaseMsat) + (owedMsat * BigInt(before.inboundPpm)) / PPM_PER_WHOLE;
+  return max(owedMsat + inboundMsat, amountMsat);
+}
+
+function hasInboundFee(edge: Edge | undefined): edge is Edge {
+  return edge !== undefined && (edge.inboundBaseMsat !== 0 || edge.inboundPpm !== 0);
 }
 
 /** The most that an edge's node forwards out of `receivedMsat`: the exact inverse of `withFeeMsat`. */
-export function afterFeeMsat(edge: Edge, receivedMsat: bigint): bigint {
+export function afterFeeMsat(edge: Edge, receivedMsat: bigint, before?: Edge): bigint {
+  if (hasInboundFee(before)) {
+    return (
+      bisect(0n, receivedMsat, (amountMsat) => withFeeMsat(edge, amountMsat, before) <= receivedMsat) ?? 0n
+    );
+  }
   const leftMsat = receivedMsat - BigInt(edge.baseFeeMsat);
   if (leftMsat <= 0n) return 0n;
   // x + floor(x·r / M) ≤ left exactly when x·(M + r) < (left + 1)·M.
@@ -48,21 +65,44 @@ export function hopAmountsMsat({ path, amountMsat }: Part): bigint[] {
   let carriedMsat = amountMsat;
   for (let hop = path.length - 1; hop >= 0; hop--) {
     amountsMsat[hop] = carriedMsat;
-    carriedMsat = withFeeMsat(path[hop], carriedMsat);
+    carriedMsat = withFeeMsat(path[hop], carriedMsat, path[hop - 1]);
   }
   return amountsMsat;
 }
 
-/** What crosses each edge in all, by edge id. */
-export function loadsMsat(parts: readonly Part[]): Map<number, bigint> {
-  const loads = new Map<number, bigint>();
-  for (const part of parts) {
-    hopAmountsMsat(part).forEach((amountMsat, hop) => {
-      const { id } = part.path[hop];
-      loads.set(id, (loads.get(id) ?? 0n) + amountMsat);
+/** What some parts put on each edge together. */
+export class Loads {
+  amountMsat = 0n;
+  /** What leaves our channels: the amount and the fees. */
+  spentMsat = 0n;
+  readonly #byEdge = new Map<number, { loadMsat: bigint; count: number }>();
+
+  constructor(parts: readonly Part[]) {
+    for (const part of parts) this.add(part);
+  }
+
+  add(part: Part, sign: 1 | -1 = 1): void {
+    const amountsMsat = hopAmountsMsat(part).map((amountMsat) => BigInt(sign) * amountMsat);
+    this.amountMsat += BigInt(sign) * part.amountMsat;
+    this.spentMsat += amountsMsat[0];
+    part.path.forEach(({ id }, hop) => {
+      const { loadMsat = 0n, count = 0 } = this.#byEdge.get(id) ?? {};
+      this.#byEdge.set(id, { loadMsat: loadMsat + amountsMsat[hop], count: count + sign });
     });
   }
-  return loads;
+
+  /** What is left of an edge for `more` further parts. Negative where it is overloaded. */
+  roomMsat(edge: Edge, more: number): bigint {
+    const { loadMsat = 0n, count = 0 } = this.#byEdge.get(edge.id) ?? {};
+    return BigInt(roomForPartsMsat(edge, count + more)) - loadMsat;
+  }
+}
+
+/** What can leave in all, fees included, once the HTLCs of these parts have taken their cost. */
+export function spendBesideMsat(problem: RoutingProblem, parts: readonly Part[]): bigint {
+  const loads = new Loads(parts);
+  const leftMsat = sum(problem.firstHops, (edge) => loads.roomMsat(edge, 0));
+  return min(problem.spendMsat, loads.spentMsat + leftMsat);
 }
 
 /** Whether a path leads from us to the payee, meets no node twice and keeps the payer's limits. */
@@ -81,18 +121,16 @@ export function isAllowedPath(problem: RoutingProblem, path: Path): boolean {
 /** The gate that every answer passes: each rule, in exact arithmetic. Undefined if one is broken. */
 export function verifyPayment(problem: RoutingProblem, parts: readonly Part[]): Payment | undefined {
   if (parts.length > problem.maxParts) return undefined;
-  const loads = loadsMsat(parts);
-  let spentMsat = 0n;
+  const loads = new Loads(parts);
   for (const part of parts) {
     if (part.amountMsat <= 0n || !isAllowedPath(problem, part.path)) return undefined;
     const amountsMsat = hopAmountsMsat(part);
     const fits = part.path.every(
-      (edge, hop) => amountsMsat[hop] >= edge.minimumMsat && (loads.get(edge.id) ?? 0n) <= edge.maximumMsat,
+      (edge, hop) => amountsMsat[hop] >= edge.minimumMsat && loads.roomMsat(edge, 0) >= 0n,
     );
     if (!fits) return undefined;
-    spentMsat += amountsMsat[0];
   }
-  const amountMsat = sum(parts, (part) => part.amountMsat);
+  const { amountMsat, spentMsat } = loads;
   const feeMsat = spentMsat - amountMsat;
   if (spentMsat > problem.spendMsat || feeMsat > feeCapMsat(problem, amountMsat)) return undefined;
   return { amountMsat, feeMsat, parts };
@@ -108,6 +146,7 @@ export function toRoute(problem: RoutingProblem, part: Part): Route {
       shortChannelId: edge.shortChannelId,
       ...(edge.channelId === undefined ? {} : { channelId: edge.channelId }),
       amountMsat: amountsMsat[hop],
+      cltvDelta: edge.cltvDelta,
     })),
   };
 }

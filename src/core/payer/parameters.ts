@@ -21,3 +21,11 @@ export interface LndParameters {
   readonly maxShardSizeMsat: bigint;
   readonly outgoingChanIds: bigint[];
 }
+
+/** Which of them each payer gives. */
+export interface ParametersOf {
+  readonly ldk: { readonly routeParameters: RouteParameters };
+  readonly lnd: { readonly lndParameters: LndParameters };
+}
+
+export type DefaultPayer = "ldk";

@@ -1,7 +1,8 @@
 import type { Channel } from "../channel.js";
 import type { DestinationTrait, KnownPayee } from "../destination.js";
+import type { HtlcAllowance } from "../graph/edge.js";
 import type { AmountBounds, Payment } from "../graph/payment.js";
-import type { HtlcAllowance, PathLimits, RoutingProblem } from "../graph/problem.js";
+import type { PathLimits, RoutingProblem } from "../graph/problem.js";
 import type { Attempt, RequestTerms } from "../request.js";
 import type { Learned } from "./learned.js";
 import type { PayerParameters } from "./parameters.js";
@@ -13,7 +14,7 @@ export interface Payer {
   readonly cannotPay: ReadonlySet<DestinationTrait>;
   /** The timelock that it gives the payee of a keysend. */
   readonly keysendCltvDelta: number;
-  htlcAllowance(channel: Channel): HtlcAllowance;
+  readonly htlcAllowance: (channel: Channel) => HtlcAllowance;
   /** The limits of a payment, within the request's. Each after the first is tried if those before leave no route. */
   limits(payee: KnownPayee, channels: readonly Channel[], terms: RequestTerms): PathLimits[];
   /** The parameters beside an amount of 0. */
@@ -45,6 +46,10 @@ export interface PlanTask {
   readonly bounds: AmountBounds;
   /** The most that fees may cost beside an amount. A maximum takes it all as its budget. */
   budgetFor(amountMsat: bigint): bigint;
+  /** Whether the routes' capacity is what keeps `tight` from being larger. */
+  readonly isBoundByRoutes: boolean;
+  /** Whether hops that cannot be seen follow those of `problem`. Their fees come out of the amount. */
+  readonly hasHiddenHops: boolean;
   /** In a quote the amount is fixed, and the budget is the least that gives nearly all the chance. */
   readonly isQuote: boolean;
   /** The largest payment up to an amount. It costs a search. */

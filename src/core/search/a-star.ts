@@ -1,6 +1,7 @@
+import type { Edge } from "../graph/edge.js";
 import { MinHeap } from "../graph/min-heap.js";
 import { isAllowedPath, type Path } from "../graph/payment.js";
-import { type Edge, edgeAt, type RoutingProblem } from "../graph/problem.js";
+import { edgeAt, type RoutingProblem } from "../graph/problem.js";
 import { scratchArray } from "../graph/scratch.js";
 import {
   CLTV,
@@ -71,6 +72,9 @@ export class AStar {
   /** What the request allows, and what still could beat the best arrival. */
   #maxArrivalKey = 0;
   #maxKey = 0;
+  /** The inbound fee of the label being expanded. The fee factors leave discounts out, so one may be missed. */
+  #inboundBaseMsat = 0;
+  #inboundPpm = 0;
 
   constructor(problem: RoutingProblem, feeFactors: Float64Array) {
     this.#problem = problem;
@@ -194,6 +198,12 @@ export class AStar {
   }
 
   #expand(label: number, node: number, edgePrices: ReadonlyMap<number, number> | undefined): void {
+    if (this.#problem.countsInboundFees) {
+      const isStart = node === this.#problem.source;
+      const before = isStart ? undefined : edgeAt(this.#problem, this.#labels.fields[label + EDGE]);
+      this.#inboundBaseMsat = before?.inboundBaseMsat ?? 0;
+      this.#inboundPpm = before?.inboundPpm ?? 0;
+    }
     for (const edge of this.#extraEdgesFrom.get(node) ?? []) {
       const { id, to, baseFeeMsat, feePpm, minimumMsat, maximumMsat, cltvDelta } = edge;
       const price = edgePrices?.get(id) ?? 0;
@@ -242,8 +252,8 @@ export class AStar {
     parent: number,
     edge: number,
     to: number,
-    baseFeeMsat: number,
-    feePpm: number,
+    outboundBaseMsat: number,
+    outboundPpm: number,
     minimumMsat: number,
     maximumMsat: number,
     cltvDelta: number,
@@ -251,6 +261,8 @@ export class AStar {
   ): void {
     const problem = this.#problem;
     const before = this.#labels.fields;
+    const baseFeeMsat = Math.max(outboundBaseMsat + this.#inboundBaseMsat, 0);
+    const feePpm = Math.max(outboundPpm + this.#inboundPpm, 0);
     let mostMsat = Math.min(afterFee(before[parent + MOST_MSAT], baseFeeMsat, feePpm), maximumMsat);
     if (this.#seeksWidth) mostMsat = mostUnderFeeCap(problem, mostMsat, baseFeeMsat, feePpm);
     const sizeMsat = Math.min(mostMsat, this.#sizeMsat);

@@ -61,7 +61,7 @@ export function bestPayment(
     const flattered =
       split.shares.length > problem.maxParts
         ? uncommitted
-        : uncommitted.filter((share) => isFlattered(share, program.widthMsat(share.candidate)));
+        : uncommitted.filter((share) => isFlattered(share, program.widthMsat(share.candidate), split.shares));
     if (flattered.length === 0) {
       best = better(best, sizeParts(problem, split.shares, limitMsat));
       hasDived = true;
@@ -77,7 +77,14 @@ export function bestPayment(
   return best;
 }
 
-/** Whether a share is under its path's minimum, or was let off some of its base fees. */
-function isFlattered({ candidate, aboutMsat }: Share, widthMsat: number): boolean {
-  return aboutMsat < candidate.leastMsat || candidate.offsetsMsat[0] * (1 - aboutMsat / widthMsat) > 0.5;
+/** Whether a share is under its path's minimum, or was let off some of its base fees or of its HTLC. */
+function isFlattered({ candidate, aboutMsat }: Share, widthMsat: number, shares: readonly Share[]): boolean {
+  const [{ id, allowance }] = candidate.path;
+  const htlcCount = shares.filter((share) => share.candidate.path[0].id === id).length;
+  const fixedMsat = candidate.offsetsMsat[0] + (htlcCount > 1 ? (allowance?.costMsat ?? 0) : 0);
+  return (
+    aboutMsat < candidate.leastMsat ||
+    htlcCount > (allowance?.slots ?? htlcCount) ||
+    fixedMsat * (1 - aboutMsat / widthMsat) > 0.5
+  );
 }

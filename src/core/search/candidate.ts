@@ -1,5 +1,6 @@
+import type { Edge } from "../graph/edge.js";
 import { afterFeeMsat, hopAmountsMsat, type Path, withFeeMsat } from "../graph/payment.js";
-import type { Edge, RoutingProblem } from "../graph/problem.js";
+import type { RoutingProblem } from "../graph/problem.js";
 import { max, min } from "../money.js";
 
 /** A path with what the choice among paths needs to know of it. */
@@ -20,9 +21,11 @@ export function toCandidate(problem: RoutingProblem, path: Path): Candidate {
   const slopes = new Array<number>(path.length).fill(1);
   const offsetsMsat = new Array<number>(path.length).fill(0);
   for (let hop = path.length - 1; hop > 0; hop--) {
-    const growth = 1 + path[hop].feePpm / 1e6;
+    const inboundGrowth = 1 + path[hop - 1].inboundPpm / 1e6;
+    const growth = Math.max((1 + path[hop].feePpm / 1e6) * inboundGrowth, 1);
+    const baseMsat = Math.max(path[hop].baseFeeMsat * inboundGrowth + path[hop - 1].inboundBaseMsat, 0);
     slopes[hop - 1] = slopes[hop] * growth;
-    offsetsMsat[hop - 1] = offsetsMsat[hop] * growth + path[hop].baseFeeMsat;
+    offsetsMsat[hop - 1] = offsetsMsat[hop] * growth + baseMsat;
   }
   const leastMsat = leastDeliveryMsat(path);
   return {
@@ -37,13 +40,19 @@ export function toCandidate(problem: RoutingProblem, path: Path): Candidate {
 
 /** The most that arrives when `spendMsat` may leave and each edge has only so much room. */
 export function mostDeliveryMsat(path: Path, spendMsat: bigint, roomMsat: (edge: Edge) => bigint): bigint {
-  return path.reduce((heldMsat, edge) => min(afterFeeMsat(edge, heldMsat), roomMsat(edge)), spendMsat);
+  return path.reduce(
+    (heldMsat, edge, hop) => min(afterFeeMsat(edge, heldMsat, path[hop - 1]), roomMsat(edge)),
+    spendMsat,
+  );
 }
 
 function leastDeliveryMsat(path: Path): bigint {
-  return path.reduce((neededMsat, edge) => {
+  return path.reduce((neededMsat, edge, hop) => {
     // The least that this edge can carry for the edge before it to carry `neededMsat`.
-    const forwardedMsat = withFeeMsat(edge, 1n) >= neededMsat ? 1n : afterFeeMsat(edge, neededMsat - 1n) + 1n;
+    const forwardedMsat =
+      withFeeMsat(edge, 1n, path[hop - 1]) >= neededMsat
+        ? 1n
+        : afterFeeMsat(edge, neededMsat - 1n, path[hop - 1]) + 1n;
     return max(forwardedMsat, BigInt(edge.minimumMsat));
   }, 1n);
 }

@@ -41,6 +41,7 @@ export class ColumnGenerator {
     const sizeMsat = Number(limitMsat);
     const bestKnown = (): Payment => bestSingle(this.#problem, this.#pool.usable(limitMsat), limitMsat);
     let best = bestKnown();
+    if (best.amountMsat === limitMsat) return best;
     const widest = this.seek({ sizeMsat, narrowestMsat: Number(best.amountMsat) + 1 });
     if (!widest) return best;
     best = bestKnown();
@@ -114,7 +115,7 @@ export class ColumnGenerator {
 
   /** Our channels to one peer share their onward paths, and each would otherwise cost a search. */
   #addSiblings({ paths: [[first, ...onward]] }: Found): void {
-    const siblings = this.#problem.firstHops.filter((edge) => edge.to === first.to && edge !== first);
+    const siblings = this.#problem.firstHops.filter((edge) => edge.to === first.to && edge.id !== first.id);
     const widest = siblings.sort((a, b) => b.maximumMsat - a.maximumMsat).slice(0, this.#problem.maxParts);
     for (const sibling of widest) this.#pool.add([sibling, ...onward]);
   }

@@ -1,3 +1,4 @@
+import { UNCAPPED_BPS } from "../fees.js";
 import { isAllowedPath, NO_PAYMENT, type Path, type Payment } from "../graph/payment.js";
 import type { RoutingProblem } from "../graph/problem.js";
 import { min } from "../money.js";
@@ -30,7 +31,6 @@ const WIDE_GAP = 2e-5;
 const MAX_REPAIRS = 3;
 /** About mainnet's edges. A smaller graph is allowed as much effort. */
 const SMALLEST_PASS = 100_000;
-const NO_CAP_BPS = 1e9;
 
 /**
  * The most that can reach the payee. Searches of the graph propose paths, a linear program divides
@@ -86,12 +86,28 @@ export class TightSearch {
     const ceiling = this.ceiling();
     if (ceiling.amountMsat <= limitMsat) return ceiling;
     if (limitMsat <= 0n) return NO_PAYMENT;
-    const shares = ceiling.parts.map((part) => ({
-      candidate: this.#pool.add(part.path),
-      aboutMsat: Number(part.amountMsat),
-    }));
-    const trimmed = sizeParts(this.problem, shares, limitMsat) ?? NO_PAYMENT;
+    const trimmed = this.#trimmed(ceiling, limitMsat);
     return trimmed.amountMsat === limitMsat ? trimmed : this.#maximize(limitMsat, trimmed);
+  }
+
+  /** The cheapest payment of exactly an amount; `NO_PAYMENT` if there is none. It seldom needs the ceiling. */
+  exactly(amountMsat: bigint): Payment {
+    if (amountMsat > this.problem.spendMsat) return NO_PAYMENT;
+    const sizeMsat = Number(amountMsat);
+    this.#generator?.seek({ sizeMsat, narrowestMsat: sizeMsat, prices: FEES_ONLY });
+    const cheapest = this.#maximize(amountMsat, NO_PAYMENT, true);
+    const payment = cheapest.amountMsat === amountMsat ? cheapest : this.atMost(amountMsat);
+    return payment.amountMsat === amountMsat ? payment : NO_PAYMENT;
+  }
+
+  /** The least fee known for an amount that is no more than a payment's. Far under it, the graph is searched again. */
+  leastFeeMsat(amountMsat: bigint, larger: Payment): bigint {
+    if (amountMsat >= larger.amountMsat) return larger.feeMsat;
+    const isNear = 10n * amountMsat > 9n * larger.amountMsat;
+    const payment = isNear
+      ? this.#choose(amountMsat, this.#trimmed(larger, amountMsat), this.#effort.maxCells / 8)
+      : this.exactly(amountMsat);
+    return payment.amountMsat === amountMsat ? min(payment.feeMsat, larger.feeMsat) : larger.feeMsat;
   }
 
   /**
@@ -123,7 +139,7 @@ export class TightSearch {
 
   /** A quick lower bound on what would arrive with no fee cap. */
   withoutFeeCap(): Payment {
-    const problem = { ...this.problem, maxFeeBps: NO_CAP_BPS };
+    const problem = { ...this.problem, maxFeeBps: UNCAPPED_BPS, maxFeeMsat: undefined };
     const pool = new CandidatePool(problem, this.paths);
     // With parts, the split has already taken in any path that the cap holds back.
     if (this.#feeFactors && (problem.maxParts === 1 || this.ceiling().amountMsat === 0n)) {
@@ -138,6 +154,14 @@ export class TightSearch {
     return this.#chooseAmong(this.problem, new CandidatePool(this.problem, paths));
   }
 
+  #trimmed({ parts }: Payment, limitMsat: bigint): Payment {
+    const shares = parts.map((part) => ({
+      candidate: this.#pool.add(part.path),
+      aboutMsat: Number(part.amountMsat),
+    }));
+    return sizeParts(this.problem, shares, limitMsat) ?? NO_PAYMENT;
+  }
+
   #chooseAmong(problem: RoutingProblem, pool: CandidatePool): Payment {
     const limitMsat = problem.spendMsat;
     const candidates = pool.usable(limitMsat);
@@ -149,14 +173,14 @@ export class TightSearch {
     });
   }
 
-  #maximize(limitMsat: bigint, known: Payment): Payment {
+  #maximize(limitMsat: bigint, known: Payment, seeksCheapest = false): Payment {
     const { problem } = this;
     const pool = this.#pool;
     const generator = this.#generator;
     const { maxCells, maxPasses, maxRounds } = this.#effort;
     if (!generator) return this.#choose(limitMsat, known, LISTED_CELLS_FACTOR * maxCells);
     let best = better(known, generator.seekSingle(limitMsat));
-    if (best.amountMsat === limitMsat) return best;
+    if (best.amountMsat === limitMsat && !seeksCheapest) return best;
 
     const maxEffort = generator.effort + maxPasses * Math.max(problem.graph.from.length, SMALLEST_PASS);
     let promised = 0;

@@ -1,15 +1,9 @@
 /** Turns a choice of paths into exact amounts. Floats only suggest; every amount here is `bigint`. */
 
-import {
-  hopAmountsMsat,
-  loadsMsat,
-  type Part,
-  type Path,
-  type Payment,
-  verifyPayment,
-} from "../graph/payment.js";
-import { FEE_CAP_BASE_MSAT, feeCapMsat, type RoutingProblem } from "../graph/problem.js";
-import { max, min, sum } from "../money.js";
+import { FEE_CAP_BASE_MSAT, feeCapMsat } from "../fees.js";
+import { hopAmountsMsat, Loads, type Path, type Payment, verifyPayment } from "../graph/payment.js";
+import type { RoutingProblem } from "../graph/problem.js";
+import { bisect, max, min } from "../money.js";
 import { type Candidate, mostDeliveryMsat } from "./candidate.js";
 
 /** A path, and roughly what it should deliver. */
@@ -35,16 +29,20 @@ export function sizeParts(
     path: candidate.path,
     amountMsat: candidate.leastMsat,
   }));
-  const othersOf = (index: number): Part[] => parts.filter((_, other) => other !== index);
+  const loads = new Loads(parts);
+  const resize = (index: number, amountIn: (room: Room) => bigint): void => {
+    const part = parts[index];
+    loads.add(part, -1);
+    part.amountMsat = amountIn(roomBeside(problem, part.path, loads, limitMsat));
+    loads.add(part);
+  };
 
   cheapestFirst.forEach(({ candidate, aboutMsat }, index) => {
-    const { roomMsat } = roomBeside(problem, candidate.path, othersOf(index), limitMsat);
-    parts[index].amountMsat = max(candidate.leastMsat, min(roomMsat, BigInt(Math.floor(aboutMsat))));
+    resize(index, ({ roomMsat }) => max(candidate.leastMsat, min(roomMsat, BigInt(Math.floor(aboutMsat)))));
   });
   // Fees round down, so there is a little room left. This pass also cuts dear parts to the fee cap.
   cheapestFirst.forEach(({ candidate }, index) => {
-    const room = roomBeside(problem, candidate.path, othersOf(index), limitMsat);
-    parts[index].amountMsat = mostUnderFeeCap(problem, candidate, room) ?? parts[index].amountMsat;
+    resize(index, (room) => mostUnderFeeCap(problem, candidate, room) ?? parts[index].amountMsat);
   });
 
   const payment = verifyPayment(problem, parts);
@@ -60,7 +58,7 @@ export function leastAloneMsat(problem: RoutingProblem, { path, leastMsat }: Can
     if (feeMsat <= feeCapMsat(problem, amountMsat)) {
       return verifyPayment(problem, [{ path, amountMsat }])?.amountMsat;
     }
-    if (bps === 0n) break;
+    if (bps === 0n || feeMsat > (problem.maxFeeMsat ?? feeMsat)) break;
     amountMsat = ((feeMsat - FEE_CAP_BASE_MSAT) * 10_000n + bps - 1n) / bps;
   }
   return undefined;
@@ -73,19 +71,14 @@ interface Room {
   readonly othersFeeMsat: bigint;
 }
 
-function roomBeside(problem: RoutingProblem, path: Path, others: readonly Part[], limitMsat: bigint): Room {
-  const loads = loadsMsat(others);
-  const othersAmountMsat = sum(others, (part) => part.amountMsat);
-  const spentMsat = sum(problem.firstHops, (edge) => loads.get(edge.id) ?? 0n);
-  const carriedMsat = mostDeliveryMsat(
-    path,
-    problem.spendMsat - spentMsat,
-    (edge) => BigInt(edge.maximumMsat) - (loads.get(edge.id) ?? 0n),
+function roomBeside(problem: RoutingProblem, path: Path, others: Loads, limitMsat: bigint): Room {
+  const carriedMsat = mostDeliveryMsat(path, problem.spendMsat - others.spentMsat, (edge) =>
+    others.roomMsat(edge, 1),
   );
   return {
-    roomMsat: min(carriedMsat, limitMsat - othersAmountMsat),
-    othersAmountMsat,
-    othersFeeMsat: spentMsat - othersAmountMsat,
+    roomMsat: min(carriedMsat, limitMsat - others.amountMsat),
+    othersAmountMsat: others.amountMsat,
+    othersFeeMsat: others.spentMsat - others.amountMsat,
   };
 }
 
@@ -111,20 +104,6 @@ function mostUnderFeeCap(problem: RoutingProblem, candidate: Candidate, room: Ro
     amountMsat = largest(amountMsat, (smallerMsat) => feeOf(path, smallerMsat) <= feeMsat);
   }
   return amountMsat === undefined ? undefined : largest(amountMsat, passesWith(0n));
-}
-
-/** `high` if it passes, else an amount from `low` up that passes while the next does not. */
-function bisect(low: bigint, high: bigint, passes: (amountMsat: bigint) => boolean): bigint | undefined {
-  if (high < low) return undefined;
-  if (passes(high)) return high;
-  if (!passes(low)) return undefined;
-  let [passing, failing] = [low, high];
-  while (failing - passing > 1n) {
-    const middle = (passing + failing) / 2n;
-    if (passes(middle)) passing = middle;
-    else failing = middle;
-  }
-  return passing;
 }
 
 function feeOf(path: Path, amountMsat: bigint): bigint {

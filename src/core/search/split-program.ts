@@ -1,5 +1,6 @@
+import { FEE_CAP_BASE_MSAT } from "../fees.js";
 import type { Payment } from "../graph/payment.js";
-import { FEE_CAP_BASE_MSAT, type RoutingProblem } from "../graph/problem.js";
+import type { RoutingProblem } from "../graph/problem.js";
 import { min } from "../money.js";
 import type { Candidate } from "./candidate.js";
 import { maximize } from "./simplex.js";
@@ -34,6 +35,8 @@ export interface Split {
 
 /** A limit on a sum over paths. */
 interface Row {
+  /** Of a row that limits the msat on one edge. */
+  readonly edgeId?: number;
   readonly bound: number;
   /** By candidate: what it takes per msat delivered, on top for being used at all, and at its least. */
   readonly uses: Map<Candidate, Use>;
@@ -49,14 +52,12 @@ export class SplitProgram {
   readonly effort = { cells: 0 };
   readonly #limitMsat: bigint;
   readonly #feeCapRate: number;
-  readonly #edgeIds: number[] = [];
-  /** Spend, delivery, fee cap and parts, then the edges that may fill up. */
+  /** Spend, delivery, the two fee caps and parts, then the edges that may fill up. */
   readonly #rows: Row[];
 
   constructor(problem: RoutingProblem, candidates: readonly Candidate[], limitMsat: bigint) {
     this.#limitMsat = limitMsat;
-    const rate = problem.maxFeeBps / 10_000;
-    this.#feeCapRate = rate;
+    this.#feeCapRate = problem.maxFeeBps / 10_000;
     const row = (bound: number, useOf: (candidate: Candidate) => Use): Row => ({
       bound,
       uses: new Map(candidates.map((candidate) => [candidate, useOf(candidate)])),
@@ -64,21 +65,14 @@ export class SplitProgram {
     this.#rows = [
       row(Number(problem.spendMsat), (candidate) => hopUse(candidate, 0)),
       row(Number(limitMsat), ({ leastMsat }) => ({ slope: 1, offset: 0, atLeast: Number(leastMsat) })),
-      row(Number(FEE_CAP_BASE_MSAT), (candidate) => {
-        const { slope, offset, atLeast } = hopUse(candidate, 0);
-        return {
-          slope: slope - 1 - rate,
-          offset,
-          atLeast: atLeast - (1 + rate) * Number(candidate.leastMsat),
-        };
-      }),
-      row(problem.maxParts, () => ({ slope: 0, offset: 1, atLeast: 1 })),
+      row(Number(FEE_CAP_BASE_MSAT), (candidate) => feeUse(candidate, this.#feeCapRate)),
+      // The half msat is for fees that round down to nothing, and keeps the bound from being 0.
+      row(Number(min(problem.maxFeeMsat ?? problem.spendMsat, problem.spendMsat)) + 0.5, (candidate) =>
+        feeUse(candidate, 0),
+      ),
+      row(problem.maxParts, () => ONE_PART),
+      ...edgeRows(problem, candidates).filter((edgeRow) => this.#mayFill(edgeRow)),
     ];
-    for (const [id, edgeRow] of edgeRows(problem, candidates)) {
-      if (!this.#mayFill(edgeRow)) continue;
-      this.#edgeIds.push(id);
-      this.#rows.push(edgeRow);
-    }
   }
 
   /** The most that a path delivers alone, within the limit. */
@@ -132,19 +126,24 @@ export class SplitProgram {
     return mostMsat >= bound;
   }
 
-  #toPrices([spend, delivery, feeCap, part, ...edgePrices]: number[]): Prices {
+  #toPrices(byRow: number[]): Prices {
+    const [spend, delivery, feeCap, maxFee, part] = byRow;
+    const edgePrices = new Map<number, number>();
+    this.#rows.forEach(({ edgeId }, i) => {
+      if (edgeId !== undefined && byRow[i] > 0)
+        edgePrices.set(edgeId, (edgePrices.get(edgeId) ?? 0) + byRow[i]);
+    });
     return {
-      spend: spend + feeCap + FEE_WEIGHT,
-      edgePrices: new Map(
-        edgePrices.flatMap((edgePrice, i) => (edgePrice > 0 ? [[this.#edgeIds[i], edgePrice]] : [])),
-      ),
+      spend: spend + feeCap + maxFee + FEE_WEIGHT,
+      edgePrices,
       part,
-      delivery: 1 + FEE_WEIGHT + feeCap * (1 + this.#feeCapRate) - delivery,
+      delivery: 1 + FEE_WEIGHT + feeCap * (1 + this.#feeCapRate) + maxFee - delivery,
     };
   }
 }
 
 const FEE_CAP_ROW = 2;
+const ONE_PART: Use = { slope: 0, offset: 1, atLeast: 1 };
 
 function hopUse(candidate: Candidate, hop: number): Use {
   return {
@@ -154,17 +153,34 @@ function hopUse(candidate: Candidate, hop: number): Use {
   };
 }
 
-/** A row for each edge that carries less than we can spend. */
-function edgeRows(problem: RoutingProblem, candidates: readonly Candidate[]): Map<number, Row> {
-  const rows = new Map<number, Row>();
+/** A path's fee, less an allowance of `rate` on what it delivers. */
+function feeUse(candidate: Candidate, rate: number): Use {
+  const { slope, offset, atLeast } = hopUse(candidate, 0);
+  return { slope: slope - 1 - rate, offset, atLeast: atLeast - (1 + rate) * Number(candidate.leastMsat) };
+}
+
+/** A row for each edge that carries less than we can spend, and rows for the HTLCs on our own channels. */
+function edgeRows(problem: RoutingProblem, candidates: readonly Candidate[]): Row[] {
+  const rows = new Map<string | number, Row>();
   const spendMsat = Number(problem.spendMsat);
   for (const candidate of candidates) {
-    candidate.path.forEach((edge, hop) => {
-      if (edge.maximumMsat >= spendMsat) return;
-      const row = rows.get(edge.id) ?? { bound: edge.maximumMsat, uses: new Map() };
-      row.uses.set(candidate, hopUse(candidate, hop));
-      rows.set(edge.id, row);
+    const enter = (key: string | number, bound: number, use: Use, edgeId?: number): void => {
+      const row = rows.get(key) ?? { edgeId, bound, uses: new Map() };
+      rows.set(key, row);
+      row.uses.set(candidate, use);
+    };
+    candidate.path.forEach(({ id, maximumMsat }, hop) => {
+      if (maximumMsat < spendMsat) enter(id, maximumMsat, hopUse(candidate, hop), id);
     });
+
+    const [{ id, maximumMsat, allowance }] = candidate.path;
+    const { slots = problem.maxParts, costMsat = 0, spareMsat = 0 } = allowance ?? {};
+    if (slots < problem.maxParts) enter(`slots ${id}`, slots, ONE_PART);
+    if (costMsat === 0) continue;
+    // Every part is charged, and the bound gives the first one's cost back.
+    const { slope, offset, atLeast } = hopUse(candidate, 0);
+    const use = { slope, offset: offset + costMsat, atLeast: atLeast + costMsat };
+    enter(`cost ${id}`, maximumMsat + spareMsat + costMsat, use, id);
   }
-  return rows;
+  return [...rows.values()];
 }

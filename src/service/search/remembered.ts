@@ -6,13 +6,14 @@ import type { SearchQuery } from "./protocol.js";
 
 interface Remembered {
   readonly graph: SearchQuery["graph"];
+  readonly learned: SearchQuery["learned"];
   readonly key: string;
   readonly result: Promise<RouteEstimate>;
   readonly stop: AbortController;
 }
 
 /**
- * Repeats the last search's answer while the graph and the question are the same, which is sound
+ * Repeats the last search's answer while the graph, the scores and the question are the same, which is sound
  * because the search is a pure function. A search outlives its caller, so that the next poll finds
  * the answer that this one gave up on. Once a newer question replaces it, it is stopped as soon as
  * its callers have waited their `patienceMs`.
@@ -20,9 +21,9 @@ interface Remembered {
 export function rememberLastSearch(search: Search, patienceMs: number): Search {
   let last: Remembered | undefined;
   return (query) => {
-    const { graph, ...question } = query;
+    const { graph, learned, ...question } = query;
     const key = fingerprint(question);
-    if (last?.graph === graph && last.key === key) return last.result;
+    if (last?.graph === graph && last.learned === learned && last.key === key) return last.result;
 
     const outdated = last?.stop;
     setTimeout(
@@ -31,7 +32,7 @@ export function rememberLastSearch(search: Search, patienceMs: number): Search {
     ).unref();
     const stop = new AbortController();
     const result = search(query, stop.signal);
-    last = { graph, key, result, stop };
+    last = { graph, learned, key, result, stop };
     result.catch(() => {
       if (last?.result === result) last = undefined;
     });

@@ -2,6 +2,7 @@ import { constants, setPriority } from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
 import { SendableError } from "../../core/errors.js";
 import { estimateToDestination } from "../../core/estimate/estimate.js";
+import { quoteToDestination } from "../../core/estimate/quote.js";
 import type { SearchQuery, SearchReply, SearchWorkerData } from "./protocol.js";
 
 const { stopFlag } = workerData as SearchWorkerData;
@@ -19,7 +20,14 @@ if (process.platform === "linux") {
 /** Any other error is a bug: it ends the thread, and the pool reports it and starts another. */
 function search(query: SearchQuery): SearchReply {
   try {
-    return { result: estimateToDestination({ ...query, shouldStop: () => Atomics.load(stopFlag, 0) !== 0 }) };
+    const { amountMsat } = query;
+    const stoppable = { ...query, shouldStop: () => Atomics.load(stopFlag, 0) !== 0 };
+    return {
+      result:
+        amountMsat === undefined
+          ? estimateToDestination(stoppable)
+          : quoteToDestination({ ...stoppable, amountMsat }),
+    };
   } catch (error) {
     if (error instanceof SendableError) return { reason: error.reason, message: error.message };
     throw error;

@@ -80,6 +80,7 @@ describe("an answer", () => {
           maxPathCount: 10,
           maxChannelSaturationPowerOfHalf: 0,
         },
+        leastFeeMsat: 10_998n,
         minimumMsat: 5000n,
         method: "ROUTES",
         limitedBy: "BALANCE",
@@ -95,8 +96,9 @@ describe("an answer", () => {
                 shortChannelId: 0n,
                 channelId: channelIdOf(0),
                 amountMsat: 100_000_000n,
+                cltvDelta: 0,
               },
-              { nodeId: idOf("payee"), shortChannelId: scidOf(1), amountMsat: 99_989_002n },
+              { nodeId: idOf("payee"), shortChannelId: scidOf(1), amountMsat: 99_989_002n, cltvDelta: 40 },
             ],
           },
         ],
@@ -233,6 +235,7 @@ describe("causes that look alike", () => {
   it("names the limit on parts", () => {
     const { amountMsat, explanation } = estimate(
       Array.from({ length: 11 }, () => wallet(1_000_000, { to: "payee" })),
+      { maxParts: 10 },
     );
     expect(amountMsat).toBe(10_000_000n);
     expect(explanation).toContain("10 parts carry only 10,000 sat");

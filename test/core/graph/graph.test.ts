@@ -35,9 +35,9 @@ describe("the graph", () => {
     expect(graphHolds(graph, scidOf(1500), undefined)).toBe(true);
   });
 
-  it("takes no notice of a disabled direction's terms", () => {
+  it("keeps a disabled direction's terms, which a hint may put to use", () => {
     const twoToOne = { ...channels[7].twoToOne, feePpm: 9 };
-    expect(graphHolds(graph, scidOf(7), { ...channels[7], twoToOne })).toBe(true);
+    expect(graphHolds(graph, scidOf(7), { ...channels[7], twoToOne })).toBe(false);
   });
 
   it("is patched into what a fresh build gives, and stays as it was itself", () => {

@@ -69,7 +69,7 @@ describe.each([
 
   it("keeps to the ten widest of fifteen paths", () => {
     const paths = seeds(15).flatMap((i) => chain(`p${i}-`, 2, { max: 1_000_000 + i * 1000, ppm: 0 }));
-    expect(most([wallet(100_000_000), ...paths])).toBe(10_095_000n);
+    expect(most([wallet(100_000_000), ...paths], { maxParts: 10 })).toBe(10_095_000n);
   });
 
   it.each([
@@ -82,8 +82,11 @@ describe.each([
       to: "payee",
       ppm,
     }));
-    expect(most([...channels, ...onward])).toBe(most([...channels.slice(-10), ...onward]));
-    expect(most([...channels, ...onward])).toBeGreaterThan(20_349_000n);
+    const amountMsat = most([...channels, ...onward], { maxParts: 10 });
+    expect(amountMsat).toBe(most([...channels.slice(-10), ...onward]));
+    expect(amountMsat).toBeGreaterThan(20_349_000n);
+    // With no bound on parts, all of their 63,400 sat leaves.
+    expect(most([...channels, ...onward])).toBeGreaterThan(63_398_000n);
   });
 
   it("allows 19 hops and not 20", () => {

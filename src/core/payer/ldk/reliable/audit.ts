@@ -1,8 +1,9 @@
 import { edgeAt, type RoutingProblem } from "../../../graph/problem.js";
 import { Dijkstra } from "../router/dijkstra.js";
 import { wholeNetwork } from "../router/network.js";
-import type { Order } from "../router/payment-state.js";
+import { keepsLimits, type Order } from "../router/payment-state.js";
 import { predictRoute } from "../router/router.js";
+import type { Scorer } from "../router/scorer.js";
 import { Workspace } from "../router/workspace.js";
 
 /** Shared, as it is as large as the graph. Each run begins afresh. */
@@ -16,9 +17,9 @@ export class Audit {
   readonly #problem: RoutingProblem;
   readonly #dijkstra: Dijkstra;
 
-  constructor(problem: RoutingProblem) {
+  constructor(problem: RoutingProblem, scorer: Scorer) {
     this.#problem = problem;
-    this.#dijkstra = new Dijkstra(wholeNetwork(problem), workspace);
+    this.#dijkstra = new Dijkstra(wholeNetwork(problem), scorer, workspace);
   }
 
   findsRoute(order: Order): boolean {
@@ -44,6 +45,6 @@ export class Audit {
       this.#problem.checkpoint();
       afterSearch();
     });
-    return route !== undefined;
+    return route !== undefined && keepsLimits(route);
   }
 }

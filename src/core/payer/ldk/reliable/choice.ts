@@ -1,188 +1,183 @@
-import type { Payment } from "../../../graph/payment.js";
-import { max, min } from "../../../money.js";
-import type { PlanTask } from "../../payer.js";
-import type { ModelNetwork } from "../router/network.js";
-import type { ModelPart, Order, Style } from "../router/payment-state.js";
+import { divideCeil, max, min } from "../../../money.js";
+import type { Attempt } from "../../../request.js";
+import type { Style } from "../parameters.js";
 import { dearestFillMsat } from "../router/router.js";
-import { type Forecast, Simulation } from "./simulation.js";
+import type { Trial, Trials } from "./trials.js";
 import * as tuning from "./tuning.js";
 
-export interface Situation extends PlanTask {
-  readonly subgraph: ModelNetwork;
-}
-
-export interface Trial {
-  /** How far the amount is under the tight one. */
-  readonly heldBackMsat: bigint;
-  readonly order: Order;
-  readonly forecast: Forecast;
-  /** The chance of success, less the cost of holding back. */
+/**
+ * A margin is money set aside for fees beyond the cheapest: a maximum takes it off the amount, and a quote
+ * adds it to the budget.
+ */
+interface Option extends Trial {
+  readonly marginMsat: bigint;
+  /** The chance of success, less the cost of the margin. */
   readonly worth: number;
 }
 
-/** The worth of an order that the router would not even try. */
-const NO_ROUTE = -Number.MAX_VALUE;
-
-/** The amount and the search style that are worth most, found by simulating the payment with each. */
-export function chooseOrder(situation: Situation): Trial {
-  const choice = new Choice(situation);
-  const trials = choice.survey();
-  const firstRouted = trials.find(isRouted);
-  if (firstRouted && keepToOneRoute(trials, situation.tight)) return choice.leastThatRoutes(firstRouted);
-  const [best] = choice.retry(choice.retry(trials, tuning.SHORTLIST), tuning.FINAL);
+/** The margin and the style that are worth most, found by simulating the payment with each. */
+export function chooseMargin(trials: Trials): Trial | undefined {
+  const choice = new Choice(trials);
+  const options = choice.survey();
+  if (options.length === 0) return undefined;
+  if (keepToOneRoute(options, trials)) return choice.leastThatRoutes(options[0]);
+  const [best] = choice.retry(choice.retry(options, tuning.SHORTLIST), tuning.FINAL);
   return choice.withCushion(choice.refine(best));
 }
 
 class Choice {
-  readonly #simulation: Simulation;
-  readonly #styles: readonly Style[];
+  readonly #trials: Trials;
+  /** What margins are shares of. */
+  readonly #scaleMsat: bigint;
+  readonly #stepMsat: bigint;
+  readonly #mostMarginMsat: bigint;
   readonly #rungsMsat: readonly bigint[];
+  readonly #topRungMsat: bigint;
 
-  constructor(readonly situation: Situation) {
-    const { problem, subgraph } = situation;
-    this.#simulation = new Simulation(problem.graph, subgraph);
-    this.#styles = tuning.STYLES.filter((candidate) => problem.maxParts > 1 || candidate.maxPathCount === 1);
-    this.#rungsMsat = [
-      ...new Set([...tuning.RUNGS_PPM, ...tuning.LAST_RESORTS_PPM].map((ppm) => this.#holdBack(ppm))),
-    ];
+  constructor(trials: Trials) {
+    const { tight, bounds, isQuote, budgetFor } = trials.task;
+    this.#trials = trials;
+    this.#scaleMsat = tight.amountMsat + (isQuote ? tuning.QUOTE_SCALE_MSAT : 0n);
+    this.#stepMsat = isQuote ? 1n : bounds.stepMsat;
+    // At a destination's maximum there is more to spend than the amount, so nothing need come off it.
+    const leastMsat = tight.amountMsat === bounds.maximumMsat ? tight.amountMsat : bounds.minimumMsat;
+    this.#mostMarginMsat = isQuote
+      ? budgetFor(tight.amountMsat) - tight.feeMsat
+      : tight.amountMsat - leastMsat;
+    const rungsMsat = [...tuning.RUNGS_PPM, ...tuning.LAST_RESORTS_PPM].map((ppm) => this.#margin(ppm));
+    this.#rungsMsat = [...new Set(rungsMsat)];
+    this.#topRungMsat = rungsMsat[tuning.RUNGS_PPM.length - (trials.hasFailures ? 0 : 1)];
   }
 
-  /** Climbs the rungs with every style, until holding more back could not pay even if it never failed. */
-  survey(): Trial[] {
-    const trials: Trial[] = [];
-    let bestWorth = NO_ROUTE;
-    for (const heldBackMsat of this.#rungsMsat) {
-      const isHopeless = 1 - this.#loss(heldBackMsat, Number.POSITIVE_INFINITY) <= bestWorth;
-      if (isHopeless || (bestWorth > NO_ROUTE && heldBackMsat > this.#topRungMsat())) break;
-      for (const candidate of this.#styles) {
-        const trial = this.#try(heldBackMsat, candidate, this.#hasTime() ? tuning.SURVEY_RUNS : 1);
-        trials.push(trial);
-        bestWorth = Math.max(bestWorth, trial.worth);
+  /** Climbs the rungs with every style, until a wider margin could not pay even if it never failed. */
+  survey(): Option[] {
+    const options: Option[] = [];
+    for (const marginMsat of this.#rungsMsat) {
+      const bestWorth = Math.max(...options.map((option) => option.worth));
+      const isHopeless =
+        1 - tuning.UNFORESEEN_RISK - this.#loss(marginMsat, Number.POSITIVE_INFINITY) <= bestWorth;
+      if (isHopeless || (options.length > 0 && marginMsat > this.#topRungMsat)) break;
+      for (const style of this.#trials.styles) {
+        const option = this.#try(marginMsat, style, this.#trials.hasTime() ? tuning.SURVEY_RUNS : 1);
+        if (option) options.push(option);
       }
     }
-    return trials;
+    return options;
   }
 
-  /** With nothing to fall back on, a budget buys nothing: only the router's rounding is held back. */
-  leastThatRoutes(routed: Trial): Trial {
+  /** With nothing to fall back on, a margin buys nothing: only the router's rounding is set aside. */
+  leastThatRoutes(routed: Option): Option {
     let best = routed;
     let lowMsat = this.#rungBelowMsat(routed);
-    while (best.heldBackMsat - lowMsat > this.situation.bounds.stepMsat) {
-      const middleMsat = this.#allowed((lowMsat + best.heldBackMsat) / 2n);
-      const trial = this.#styles.map((candidate) => this.#try(middleMsat, candidate, 1)).find(isRouted);
-      if (trial) best = trial;
+    while (best.marginMsat - lowMsat > this.#stepMsat) {
+      const middleMsat = this.#allowed((lowMsat + best.marginMsat) / 2n);
+      let option: Option | undefined;
+      for (const style of this.#trials.styles) option ??= this.#try(middleMsat, style, 1);
+      if (option) best = option;
       else lowMsat = middleMsat;
     }
     return best;
   }
 
-  retry(trials: readonly Trial[], { size, runs }: typeof tuning.FINAL): Trial[] {
-    const kept = byWorth(trials).slice(0, this.#hasTime() ? size : 1);
-    return byWorth(kept.map((trial) => this.#try(trial.heldBackMsat, trial.order.style, runs)));
+  retry(options: readonly Option[], { size, runs }: typeof tuning.FINAL): Option[] {
+    const kept = byWorth(options).slice(0, this.#trials.hasTime() ? size : 1);
+    return byWorth(kept.map((option) => this.#try(option.marginMsat, option.order.style, runs) ?? option));
   }
 
   /** The rungs are far apart, so this looks above the chosen one once, and then bisects downwards. */
-  refine(chosen: Trial): Trial {
-    const resolutionMsat = (heldBackMsat: bigint): bigint =>
-      max(this.#holdBack(tuning.RESOLUTION_PPM), heldBackMsat / 5n);
+  refine(chosen: Option): Option {
+    const resolutionMsat = (marginMsat: bigint): bigint =>
+      max(max(this.#margin(tuning.RESOLUTION_PPM), marginMsat / 5n), this.#stepMsat);
     let best = chosen;
     let lowMsat = this.#rungBelowMsat(chosen);
 
-    const doubledMsat = min(2n * chosen.heldBackMsat, this.#topRungMsat());
-    if (doubledMsat > chosen.heldBackMsat && this.#hasTime()) {
-      const trial = this.#try(doubledMsat, chosen.order.style, tuning.FINAL.runs);
-      if (trial.worth > chosen.worth) [lowMsat, best] = [chosen.heldBackMsat, trial];
+    const doubledMsat = min(2n * chosen.marginMsat, this.#topRungMsat);
+    if (doubledMsat > chosen.marginMsat && this.#trials.hasTime()) {
+      const option = this.#try(doubledMsat, chosen.order.style, tuning.FINAL.runs);
+      if (option && option.worth > chosen.worth) [lowMsat, best] = [chosen.marginMsat, option];
     }
-    while (best.heldBackMsat - lowMsat > resolutionMsat(best.heldBackMsat) && this.#hasTime()) {
-      const middleMsat = this.#allowed((lowMsat + best.heldBackMsat) / 2n);
-      const trial = this.#try(middleMsat, best.order.style, tuning.FINAL.runs);
-      if (trial.worth > best.worth) best = trial;
+    while (best.marginMsat - lowMsat > resolutionMsat(best.marginMsat) && this.#trials.hasTime()) {
+      const middleMsat = this.#allowed((lowMsat + best.marginMsat) / 2n);
+      const option = this.#try(middleMsat, best.order.style, tuning.FINAL.runs);
+      if (option && option.worth > best.worth) best = option;
       else lowMsat = middleMsat;
     }
     return best;
   }
 
-  /** Adds the cushion, unless the budget is ample anyway or the smaller amount would fare worse. */
-  withCushion(chosen: Trial): Trial {
-    const { problem, tight } = this.situation;
+  /** Adds the cushion, unless the budget is ample anyway or the order would fare worse. */
+  withCushion(chosen: Option): Option {
+    const { problem, tight, isQuote } = this.#trials.task;
     const { amountMsat, feeBudgetMsat } = chosen.order;
-    const isAtFeeCap = amountMsat + feeBudgetMsat < problem.spendMsat;
+    const isAtFeeCap = !isQuote && amountMsat + feeBudgetMsat < problem.spendMsat;
     if (isAtFeeCap || feeBudgetMsat > tight.feeMsat + tuning.AMPLE_MSAT) return chosen;
-    const cushionMsat = min(tuning.CUSHION_MSAT, (tight.amountMsat * tuning.MOST_CUSHION_PPM) / 1_000_000n);
-    const trial = this.#try(
-      this.#allowed(chosen.heldBackMsat + cushionMsat),
+    const cushionMsat = min(tuning.CUSHION_MSAT, (this.#scaleMsat * tuning.MOST_CUSHION_PPM) / 1_000_000n);
+    const option = this.#try(
+      this.#allowed(chosen.marginMsat + cushionMsat),
       chosen.order.style,
       tuning.FINAL.runs,
     );
-    return trial.forecast.successProbability > chosen.forecast.successProbability - 0.01 ? trial : chosen;
+    return option && option.successProbability > chosen.successProbability - 0.01 ? option : chosen;
   }
 
-  #try(heldBackMsat: bigint, candidate: Style, runs: number): Trial {
-    const { problem, tight, budgetFor } = this.situation;
-    problem.checkpoint();
-    const amountMsat = tight.amountMsat - heldBackMsat;
-    const order = { amountMsat, feeBudgetMsat: budgetFor(amountMsat), style: candidate };
-    const forecast = this.#simulation.forecast(order, runs);
-    if (!forecast.firstRoute) return { heldBackMsat, order, forecast, worth: NO_ROUTE };
+  #try(marginMsat: bigint, style: Style, runs: number): Option | undefined {
+    const trial = this.#trials.try(this.#attemptWith(marginMsat), style, runs);
+    if (!trial) return undefined;
     const worth =
-      forecast.successProbability -
-      this.#loss(heldBackMsat, forecast.feeMsat) -
-      (candidate === this.#styles[0] ? 0 : tuning.COST_OF_STYLE) -
-      (isCramped(order, forecast.firstRoute) ? tuning.COST_OF_CRAMPING : 0);
-    return { heldBackMsat, order, forecast, worth };
+      trial.successProbability -
+      this.#loss(marginMsat, trial.feeMsat) -
+      (style === this.#trials.styles[0] ? 0 : tuning.COST_OF_STYLE) -
+      (style.maxPathCount === 1 ? 0 : tuning.COST_OF_SPLITTING) -
+      (isCramped(trial) ? tuning.COST_OF_CRAMPING : 0);
+    return { ...trial, marginMsat, worth };
   }
 
-  /** What holding back costs, as a chance of failing. */
-  #loss(heldBackMsat: bigint, feeMsat: number): number {
-    const { tight } = this.situation;
-    const spentMsat = Math.min(Number(heldBackMsat), Math.max(0, feeMsat - Number(tight.feeMsat)));
-    const lossMsat = Number(heldBackMsat) - (1 - tuning.WEIGHT_OF_FEES) * spentMsat;
-    return (tuning.LOSS_PER_SHARE_STRANDED * lossMsat) / Number(tight.amountMsat);
+  #attemptWith(marginMsat: bigint): Attempt {
+    const { tight, isQuote, budgetFor } = this.#trials.task;
+    if (isQuote) return { amountMsat: tight.amountMsat, feeBudgetMsat: tight.feeMsat + marginMsat };
+    const amountMsat = tight.amountMsat - marginMsat;
+    return { amountMsat, feeBudgetMsat: budgetFor(amountMsat) };
   }
 
-  #rungBelowMsat({ heldBackMsat }: Trial): bigint {
-    return this.#rungsMsat.findLast((rungMsat) => rungMsat < heldBackMsat) ?? 0n;
+  /** What a margin costs, as a chance of failing. */
+  #loss(marginMsat: bigint, feeMsat: number): number {
+    const { task, hasFailures } = this.#trials;
+    const spentMsat = Math.min(Number(marginMsat), Math.max(0, feeMsat - Number(task.tight.feeMsat)));
+    const lossMsat = Number(marginMsat) - (1 - tuning.WEIGHT_OF_FEES) * spentMsat;
+    const { stranded, reserved, afterFailure } = tuning.LOSS_PER_SHARE;
+    const rate = hasFailures ? afterFailure : task.isQuote ? reserved : stranded;
+    return (rate * lossMsat) / Number(this.#scaleMsat);
   }
 
-  #topRungMsat(): bigint {
-    return this.#holdBack(tuning.RUNGS_PPM[tuning.RUNGS_PPM.length - 1]);
+  #rungBelowMsat({ marginMsat }: Option): bigint {
+    return this.#rungsMsat.findLast((rungMsat) => rungMsat < marginMsat) ?? 0n;
   }
 
-  #holdBack(ppm: bigint): bigint {
-    return this.#allowed((this.situation.tight.amountMsat * ppm + 999_999n) / 1_000_000n);
+  #margin(ppm: bigint): bigint {
+    return this.#allowed(divideCeil(this.#scaleMsat * ppm, 1_000_000n));
   }
 
-  /** Rounds a hold-back up, to one that leaves an amount that the destination takes. */
-  #allowed(heldBackMsat: bigint): bigint {
-    const { tight, bounds } = this.situation;
-    const steps = (heldBackMsat + bounds.stepMsat - 1n) / bounds.stepMsat;
-    return min(steps * bounds.stepMsat, tight.amountMsat - bounds.minimumMsat);
-  }
-
-  #hasTime(): boolean {
-    return this.#simulation.steps < tuning.MAX_STEPS;
+  /** Rounds a margin up, to one that leaves an amount that the destination takes. */
+  #allowed(marginMsat: bigint): bigint {
+    return min(divideCeil(marginMsat, this.#stepMsat) * this.#stepMsat, this.#mostMarginMsat);
   }
 }
 
-function isCramped({ feeBudgetMsat }: Order, parts: readonly ModelPart[]): boolean {
-  return parts.length > 1 && Number(feeBudgetMsat) < tuning.SPLIT_MARGIN * dearestFillMsat(parts);
-}
-
-function isRouted({ worth }: Trial): boolean {
-  return worth > NO_ROUTE;
-}
-
-/** Whether no simulation, on any budget, left the one path that the tight payment takes after our channels. */
-function keepToOneRoute(trials: readonly Trial[], tight: Payment): boolean {
-  const [{ path }] = tight.parts;
-  const firstHopIds = tight.parts.map((part) => part.path[0].id);
-  const edgeIds = new Set([...firstHopIds, ...path.map((edge) => edge.id)]);
-  return trials.every(({ forecast }) =>
-    [...forecast.reliance.keys()].every((hop) => edgeIds.has(hop.edgeId)),
+function isCramped({ order, firstRoute }: Trial): boolean {
+  return (
+    firstRoute.length > 1 && Number(order.feeBudgetMsat) < tuning.SPLIT_MARGIN * dearestFillMsat(firstRoute)
   );
 }
 
-/** Stable, so that among equals the smaller hold-back and the earlier style stay ahead. */
-function byWorth(trials: readonly Trial[]): Trial[] {
-  return trials.toSorted((a, b) => b.worth - a.worth);
+/** Whether no run, on any budget, left the one path that the tight payment takes after our channels. */
+function keepToOneRoute(options: readonly Option[], { task: { tight } }: Trials): boolean {
+  const edgeIds = new Set(tight.parts[0].path.map((edge) => edge.id));
+  return options.every(({ reliance }) =>
+    [...reliance.keys()].every((hop) => hop.allowance || edgeIds.has(hop.edgeId)),
+  );
+}
+
+/** Stable, so that among equals the smaller margin and the earlier style stay ahead. */
+function byWorth(options: readonly Option[]): Option[] {
+  return options.toSorted((a, b) => b.worth - a.worth);
 }

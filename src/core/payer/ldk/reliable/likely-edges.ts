@@ -1,7 +1,8 @@
+import type { Edge } from "../../../graph/edge.js";
 import { MinHeap } from "../../../graph/min-heap.js";
-import type { Edge, RoutingProblem } from "../../../graph/problem.js";
+import type { RoutingProblem } from "../../../graph/problem.js";
 import { scratchArray } from "../../../graph/scratch.js";
-import { penaltyMsat } from "../router/scorer.js";
+import type { Scorer } from "../router/scorer.js";
 import * as tuning from "./tuning.js";
 
 const scratch = {
@@ -18,9 +19,10 @@ interface Tree {
 }
 
 /** Ranks every edge by the best route through it, at roughly the router's costs, and returns the best. */
-export function likelyEdgeIds(problem: RoutingProblem, amountMsat: number): Set<number> {
+export function likelyEdgeIds(problem: RoutingProblem, scorer: Scorer, amountMsat: number): Set<number> {
   const { graph, extraEdges } = problem;
-  const costs = edgeCosts(problem, amountMsat);
+  const widestMsat = Math.max(...problem.firstHops.map((edge) => edge.maximumMsat));
+  const costs = edgeCosts(problem, scorer, Math.min(amountMsat, widestMsat));
   const edgeCount = graph.from.length;
   const fromOf = (id: number): number => (id < edgeCount ? graph.from[id] : extraEdges[id - edgeCount].from);
   const toOf = (id: number): number =>
@@ -99,11 +101,15 @@ class Shortlist {
 }
 
 function isHint(edge: Edge): boolean {
-  return edge.kind === "hint";
+  return edge.kind !== "first";
 }
 
 /** Fee and penalty for each msat that an edge carries of the amount; Infinity for one that is no use. */
-function edgeCosts({ graph, extraEdges, gossipSelf }: RoutingProblem, amountMsat: number): Float64Array {
+function edgeCosts(
+  { graph, extraEdges, gossipSelf }: RoutingProblem,
+  scorer: Scorer,
+  amountMsat: number,
+): Float64Array {
   const { maximumMsat, minimumMsat, capacityMsat, baseFeeMsat, feePpm } = graph;
   const edgeCount = graph.from.length;
   const costs = scratch.costs(edgeCount + extraEdges.length).fill(Number.POSITIVE_INFINITY);
@@ -112,7 +118,8 @@ function edgeCosts({ graph, extraEdges, gossipSelf }: RoutingProblem, amountMsat
     if (mostMsat < amountMsat * tuning.LEAST_SHARE || minimumMsat[id] > 2 * amountMsat) continue;
     const partMsat = Math.min(amountMsat, mostMsat / 2);
     const fixedMsat =
-      baseFeeMsat[id] + tuning.PENALTY_WEIGHT * penaltyMsat(partMsat, 0, 0, mostMsat, capacityMsat[id]);
+      baseFeeMsat[id] +
+      tuning.PENALTY_WEIGHT * scorer.penaltyMsat(id, partMsat, 0, 0, mostMsat, capacityMsat[id]);
     costs[id] = fixedMsat / partMsat + feePpm[id] / 1e6;
   }
   for (const edge of extraEdges.filter(isHint))

@@ -1,43 +1,168 @@
 import { publicChannelIds } from "../../../graph/payment.js";
-import { edgeAt, type RoutingProblem } from "../../../graph/problem.js";
-import type { Plan, PlanTask } from "../../payer.js";
-import { defaultRouteParameters } from "../parameters.js";
+import { edgeAt } from "../../../graph/problem.js";
+import { max, min } from "../../../money.js";
+import type { NoPlan, Plan, PlanTask, Shortfall } from "../../payer.js";
+import { withLongestTimelock } from "../limits.js";
+import { mostPathCount, pathCountToUse, toParameters } from "../parameters.js";
 import { subgraphOf } from "../router/network.js";
+import type { Order } from "../router/payment-state.js";
+import { ScoreBook } from "../router/score-book.js";
+import { Scorer } from "../router/scorer.js";
 import { Audit } from "./audit.js";
-import { chooseOrder, type Trial } from "./choice.js";
+import { chooseMargin } from "./choice.js";
+import { explainFailures } from "./evidence.js";
 import { likelyEdgeIds } from "./likely-edges.js";
+import { beliefIn } from "./liquidity.js";
+import { lowerTo } from "./lowering.js";
+import { noHistory, Simulation } from "./simulation.js";
+import { stylesFor, type Trial, Trials } from "./trials.js";
 import * as tuning from "./tuning.js";
 
-/** The model works in doubles, but only to choose among amounts made in `bigint`. */
-export function planReliable(task: PlanTask): Plan {
-  const { problem, tight } = task;
-  const edgeIds = likelyEdgeIds(problem, Number(tight.amountMsat));
-  for (const edge of tight.parts.flatMap((part) => part.path)) edgeIds.add(edge.id);
-  const audit = new Audit(problem);
+type Decision =
+  | { readonly trial: Trial; readonly shortfall?: Shortfall }
+  | { readonly trial?: undefined; readonly shortfall: Shortfall };
 
-  for (let widenings = 0; ; widenings++) {
-    const subgraph = subgraphOf(problem, edgeIds);
-    const trial = chooseOrder({ ...task, subgraph });
-    if (audit.findsRoute(trial.order)) return toPlan(problem, trial);
-    const knownCount = edgeIds.size;
-    for (const id of audit.decidingEdgeIds(trial.order, edgeIds)) edgeIds.add(id);
-    if (widenings === tuning.MAX_WIDENINGS || edgeIds.size === knownCount) {
-      return { ...toPlan(problem, trial), successProbability: 0 };
+/** The model works in doubles, but only to choose among amounts made in `bigint`. */
+export function planReliable(task: PlanTask): Plan | NoPlan {
+  const plan = planUnder(task);
+  // The router keeps one way from each node, and a cheap slow one can hide the one that fits the timelock.
+  const problem = plan.shortfall === "ROUTER" ? withLongestTimelock(task.problem, task.terms) : undefined;
+  const slower = problem && planUnder({ ...task, problem });
+  return slower && (slower.amountMsat ?? 0n) > (plan.amountMsat ?? 0n) ? slower : plan;
+}
+
+function planUnder(task: PlanTask): Plan | NoPlan {
+  const { problem, tight, learned, terms } = task;
+  const book = learned?.payer === "ldk" ? new ScoreBook(problem.graph, learned) : undefined;
+  const scorer = new Scorer(book);
+  const audit = new Audit(problem, scorer);
+  const edgeIds = new Set(tight.parts.flatMap((part) => part.path.map((edge) => edge.id)));
+  const take = (ids: Iterable<number>): void => {
+    for (const id of ids) edgeIds.add(id);
+  };
+  let sizeMsat = tight.amountMsat;
+  take(likelyEdgeIds(problem, scorer, Number(sizeMsat)));
+  if (book && terms.failedAttempts?.length)
+    take(likelyEdgeIds(problem, new Scorer(book, true), Number(sizeMsat)));
+
+  for (let round = 0; ; round++) {
+    // In the last round every order is audited, which is slow but cannot go wrong.
+    const isLast = round === tuning.MAX_WIDENINGS;
+    const decision = decide(trialsOn(task, book, edgeIds, (order) => !isLast || audit.findsRoute(order)));
+    if (decision.trial === undefined) return decision;
+    const { order } = decision.trial;
+    if (!isLast && order.amountMsat * tuning.SUBGRAPH_SPAN < sizeMsat) {
+      sizeMsat = order.amountMsat;
+      take(likelyEdgeIds(problem, scorer, Number(sizeMsat)));
+    } else if (isLast || audit.findsRoute(order)) {
+      return { ...toPlan(task, decision.trial), shortfall: decision.shortfall };
+    } else {
+      take(audit.decidingEdgeIds(order, edgeIds));
     }
   }
 }
 
-function toPlan(problem: RoutingProblem, { order, forecast }: Trial): Plan {
-  const reliedOn = [...forecast.reliance]
+/** `rating` allows for a hinted channel's unknown size. `choosing` does not, until a failure gives cause. */
+interface Models {
+  readonly choosing: Trials;
+  readonly rating: Trials;
+}
+
+function trialsOn(
+  task: PlanTask,
+  book: ScoreBook | undefined,
+  edgeIds: Set<number>,
+  isVouchedFor: (order: Order) => boolean,
+): Models {
+  const { problem, tight, terms } = task;
+  const { failedAttempts = [] } = terms;
+  const subgraph = subgraphOf(problem, edgeIds);
+  const styles = stylesFor(task);
+  const hintedMsat = Number(failedAttempts.map(({ amountMsat }) => amountMsat).reduce(max, tight.amountMsat));
+  const belief = beliefIn(problem.graph, book, hintedMsat);
+  const start = noHistory(subgraph);
+  // The scores already show the failures, so those are played with the router as it was before them.
+  const histories =
+    failedAttempts.length === 0
+      ? [start]
+      : explainFailures(
+          new Simulation(subgraph, new Scorer(book, true), belief),
+          start,
+          failedAttempts,
+          styles,
+        );
+  const trialsWith = (believed: typeof belief): Trials =>
+    new Trials(task, styles, new Simulation(subgraph, new Scorer(book), believed), histories, isVouchedFor);
+  const rating = trialsWith(belief);
+  const sparesHints =
+    failedAttempts.length === 0 && !task.isQuote && problem.extraEdges.some((edge) => edge.kind === "hint");
+  return { rating, choosing: sparesHints ? trialsWith(beliefIn(problem.graph, book, undefined)) : rating };
+}
+
+function decide({ choosing, rating }: Models): Decision {
+  const { task, hasFailures } = choosing;
+  const { tight, bounds, minSuccessProbability: askedFloor } = task;
+  const rate = (trial: Trial): Trial =>
+    rating.try(trial.order, trial.order.style, tuning.FINAL.runs) ?? trial;
+  const chosen = chooseMargin(choosing);
+  if (bounds.minimumMsat >= tight.amountMsat && (task.isQuote || bounds.maximumMsat === bounds.minimumMsat)) {
+    const trial = chosen && rate(chosen);
+    if (trial && (!hasFailures || trial.successProbability >= tuning.LEAST_ODDS_TO_RETRY)) return { trial };
+    return { shortfall: hasFailures ? "LIQUIDITY" : "ROUTER" };
+  }
+
+  let decision: Decision = chosen
+    ? { trial: choosing.try(chosen.order, chosen.order.style, tuning.FINAL.runs) ?? chosen }
+    : lowered(choosing, 0, tight.amountMsat, hasFailures ? "LIQUIDITY" : "ROUTER");
+  if (decision.trial && (hasFailures || askedFloor === undefined)) {
+    const { drain, afterFailure, lowered: floor } = tuning.FLOORS;
+    const leastOdds = task.isBoundByRoutes ? floor : hasFailures ? afterFailure : drain;
+    if (decision.trial.successProbability < leastOdds) decision = mostLikely(choosing, decision.trial);
+  }
+  if (decision.trial === undefined) return decision;
+
+  const trial = rate(decision.trial);
+  if (hasFailures && trial.successProbability < tuning.LEAST_ODDS_TO_RETRY) return { shortfall: "LIQUIDITY" };
+  if (trial.successProbability >= (askedFloor ?? 0)) return { ...decision, trial };
+  return lowered(rating, askedFloor ?? 0, trial.order.amountMsat, "LIQUIDITY");
+}
+
+function lowered(trials: Trials, floor: number, fromMsat: bigint, shortfall: Shortfall): Decision {
+  const { reached } = lowerTo(trials, floor, fromMsat, 1n);
+  return reached ? { trial: reached, shortfall } : { shortfall };
+}
+
+/** What is as likely as not; if no useful amount is, the one that delivers most on average. */
+function mostLikely(trials: Trials, usual: Trial): Decision {
+  const { amountMsat } = usual.order;
+  const usefulMsat = min(amountMsat / tuning.USEFUL.fraction, tuning.USEFUL.msat);
+  const { reached, tried } = lowerTo(trials, tuning.FLOORS.lowered, amountMsat, usefulMsat);
+  const yieldOf = ({ order, successProbability }: Trial): number =>
+    Number(order.amountMsat) * successProbability;
+  const trial = reached ?? tried.reduce((a, b) => (yieldOf(b) > yieldOf(a) ? b : a), usual);
+  return trial === usual ? { trial } : { trial, shortfall: "LIQUIDITY" };
+}
+
+function toPlan({ problem, terms, hasHiddenHops }: PlanTask, trial: Trial): Plan {
+  const { order, firstRoute } = trial;
+  const reliedOn = [...trial.reliance]
     .sort((a, b) => b[1] - a[1])
     .map(([hop]) => edgeAt(problem, hop.edgeId));
+  const narrowestMsat = BigInt(Math.floor(Math.min(...firstRoute.map((part) => part.valueMsat))));
   return {
     amountMsat: order.amountMsat,
     feeBudgetMsat: order.feeBudgetMsat,
-    parametersFor: (budgetMsat) => ({
-      routeParameters: { ...defaultRouteParameters(budgetMsat), ...order.style },
-    }),
-    successProbability: forecast.successProbability,
+    parametersFor: (budgetMsat) => {
+      // The router takes the hidden hops' fees off each part too, before it asks whether that is enough.
+      const neededCount =
+        hasHiddenHops && firstRoute.length > 1
+          ? pathCountToUse(order.amountMsat, narrowestMsat - budgetMsat)
+          : 1;
+      const maxPathCount = Math.max(order.style.maxPathCount, Math.min(neededCount, mostPathCount(terms)));
+      return toParameters(budgetMsat, problem.totalCltvDelta, { ...order.style, maxPathCount });
+    },
+    successProbability: trial.successProbability,
+    expectedFeeMsat: BigInt(Math.round(trial.feeMsat)),
     shortChannelIds: publicChannelIds([reliedOn]).slice(0, tuning.MAX_CHANNELS_TO_RECHECK),
   };
 }

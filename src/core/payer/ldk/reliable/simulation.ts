@@ -1,21 +1,43 @@
-import type { Graph } from "../../../graph/graph.js";
 import { Dijkstra } from "../router/dijkstra.js";
 import type { Hop, ModelNetwork } from "../router/network.js";
-import type { ModelPart, Order, PaymentState } from "../router/payment-state.js";
+import {
+  keepsLimits,
+  loadsOf,
+  type ModelPart,
+  type Order,
+  type PaymentState,
+} from "../router/payment-state.js";
 import { predictRoute, total } from "../router/router.js";
+import type { Scorer } from "../router/scorer.js";
 import { Workspace } from "../router/workspace.js";
-import { oddsOfHolding } from "./liquidity.js";
+import { type Belief, oddsWithin } from "./liquidity.js";
 import * as tuning from "./tuning.js";
 
 export interface Forecast {
   readonly successProbability: number;
   /** The mean fee of the payments that arrive. */
   readonly feeMsat: number;
-  /** Undefined where the router would give up at once. */
+  /** Undefined where the router would give up at once, or one of our channels would refuse a part. */
   readonly firstRoute: readonly ModelPart[] | undefined;
   /** The hops tried, each with the chance that the payment comes to it. */
   readonly reliance: ReadonlyMap<Hop, number>;
 }
+
+/** One way in which earlier payments may have gone: by hop, what it has carried and what it has refused. */
+export interface History {
+  readonly carriedMsat: Float64Array;
+  readonly refusedMsat: Float64Array;
+  /** The chance that an order escapes whatever failed them without showing in the hops. */
+  escapes(order: Order): number;
+}
+
+export function noHistory({ hopCount }: ModelNetwork): History {
+  const refusedMsat = new Float64Array(hopCount).fill(Number.POSITIVE_INFINITY);
+  return { carriedMsat: new Float64Array(hopCount), refusedMsat, escapes: () => 1 };
+}
+
+/** An order's routes, by the outcomes of the tries before them. */
+type Routes = Map<string, ModelPart[] | undefined>;
 
 /**
  * Plays a payment through as the payer would, against balances that nobody knows.
@@ -27,69 +49,106 @@ export interface Forecast {
 export class Simulation {
   readonly #state: PaymentState;
   readonly #dijkstra: Dijkstra;
-  readonly #graph: Graph;
-  /** By hop: the balance that this run has shown it to have at least. */
-  readonly #shownMsat: Float64Array;
+  readonly #belief: Belief;
+  /** What this run has shown. */
+  readonly #shown: History;
+  readonly #routes = new Map<string, Routes>();
 
-  constructor(graph: Graph, subgraph: ModelNetwork) {
-    this.#graph = graph;
-    this.#dijkstra = new Dijkstra(subgraph, new Workspace());
+  constructor(network: ModelNetwork, scorer: Scorer, belief: Belief) {
+    this.#dijkstra = new Dijkstra(network, scorer, new Workspace());
     this.#state = this.#dijkstra.state;
-    this.#shownMsat = new Float64Array(subgraph.hopCount);
+    this.#belief = belief;
+    this.#shown = noHistory(network);
   }
 
   get steps(): number {
     return this.#dijkstra.steps;
   }
 
+  firstRoute(order: Order): ModelPart[] | undefined {
+    this.#state.start(order);
+    const parts = this.#route(order, this.#routesOf(order), "");
+    return parts && keepsLimits(parts) ? parts : undefined;
+  }
+
   /** Every order meets the same draws, so that two forecasts differ by their orders and not by luck. */
-  forecast(order: Order, runs: number): Forecast {
-    const state = this.#state;
+  forecast(order: Order, runs: number, histories: readonly History[]): Forecast {
+    const firstRoute = this.firstRoute(order);
     const budgetMsat = Number(order.feeBudgetMsat);
-    const routes = new Map<string, ModelPart[] | undefined>();
     const reliance = new Map<Hop, number>();
     let [success, weightedFeeMsat] = [0, 0];
-
-    for (let run = 0; run < runs; run++) {
-      state.start(order);
-      this.#shownMsat.fill(0);
-      let [weight, history] = [1, ""];
-      for (let attempt = 0; attempt < tuning.MAX_TRIES && weight >= tuning.NEGLIGIBLE; attempt++) {
-        if (!routes.has(history)) routes.set(history, predictRoute(this.#dijkstra, order.style));
-        const parts = routes.get(history);
-        if (!parts) break;
+    for (let run = 0; firstRoute && run < runs; run++) {
+      const history = histories[run % histories.length];
+      const share = history.escapes(order);
+      this.#play(order, history, run, runs, tuning.NEGLIGIBLE, (parts, weight, odds) => {
         for (const part of parts) {
           for (const hop of part.hops) reliance.set(hop, (reliance.get(hop) ?? 0) + weight / runs);
         }
-        const odds = this.#oddsOfAll(parts);
-        success += weight * odds;
-        weightedFeeMsat += weight * odds * (budgetMsat - state.feeCapMsat + total(parts, "feeMsat"));
-        weight *= 1 - odds;
-        if (odds < 1) history += this.#sendWithFailure(parts, odds, draw(run, runs, attempt));
-      }
-    }
-    const feeMsat = success > 0 ? weightedFeeMsat / success : 0;
-    return { successProbability: Math.min(1, success / runs), feeMsat, firstRoute: routes.get(""), reliance };
-  }
-
-  #oddsOfAll(parts: readonly ModelPart[]): number {
-    const loadsMsat = new Map<Hop, number>();
-    for (const { hops, amountsMsat } of parts) {
-      hops.forEach((hop, position) => {
-        loadsMsat.set(hop, (loadsMsat.get(hop) ?? 0) + amountsMsat[position]);
+        success += share * weight * odds;
+        weightedFeeMsat +=
+          share * weight * odds * (budgetMsat - this.#state.feeCapMsat + total(parts, "feeMsat"));
       });
     }
-    let odds = 1;
-    for (const [hop, loadMsat] of loadsMsat) odds *= this.#oddsOfCarrying(hop, loadMsat);
-    return odds;
+    const feeMsat = success > 0 ? weightedFeeMsat / success : 0;
+    return { successProbability: Math.min(1, success / runs), feeMsat, firstRoute, reliance };
   }
 
-  #oddsOfCarrying(hop: Hop, amountMsat: number): number {
-    const loadMsat = this.#state.heldMsat[hop.index] + amountMsat;
-    if (loadMsat > hop.maximumMsat || this.#state.hasFailed[hop.index] === 1) return 0;
-    const shownMsat = this.#shownMsat[hop.index];
-    if (!hop.isPublic || loadMsat <= shownMsat) return 1;
-    return oddsOfHolding(this.#graph, hop, loadMsat) / oddsOfHolding(this.#graph, hop, shownMsat);
+  /** One way in which an order fails after a history, and the chance of failing along it. */
+  fail(order: Order, history: History, run: number, runs: number): { after: History; odds: number } {
+    const odds = this.#play(order, history, run, runs, Number.MIN_VALUE, () => {});
+    const { carriedMsat, refusedMsat } = this.#shown;
+    return {
+      after: { ...history, carriedMsat: carriedMsat.slice(), refusedMsat: refusedMsat.slice() },
+      odds,
+    };
+  }
+
+  /** Gives the chance that is left when the payer gives up, or when it falls under `leastWeight`. */
+  #play(
+    order: Order,
+    history: History,
+    run: number,
+    runs: number,
+    leastWeight: number,
+    onTry: (parts: readonly ModelPart[], weight: number, odds: number) => void,
+  ): number {
+    const routes = this.#routesOf(order);
+    this.#state.start(order);
+    this.#shown.carriedMsat.set(history.carriedMsat);
+    this.#shown.refusedMsat.set(history.refusedMsat);
+    let [weight, outcomes] = [1, ""];
+    for (let attempt = 0; attempt < tuning.MAX_TRIES && weight >= leastWeight; attempt++) {
+      const parts = this.#route(order, routes, outcomes);
+      if (!parts) break;
+      let odds = 1;
+      for (const { hop, loadMsat, count } of loadsOf(parts))
+        odds *= this.#oddsOfCarrying(hop, loadMsat, count);
+      onTry(parts, weight, odds);
+      weight *= 1 - odds;
+      if (odds < 1) outcomes += this.#sendWithFailure(parts, odds, draw(run, runs, attempt));
+    }
+    return weight;
+  }
+
+  #routesOf({ amountMsat, feeBudgetMsat, style }: Order): Routes {
+    const key = `${amountMsat} ${feeBudgetMsat} ${style.maxPathCount} ${style.maxChannelSaturationPowerOfHalf}`;
+    const routes = this.#routes.get(key) ?? new Map();
+    this.#routes.set(key, routes);
+    return routes;
+  }
+
+  #route(order: Order, routes: Routes, outcomes: string): ModelPart[] | undefined {
+    if (!routes.has(outcomes)) routes.set(outcomes, predictRoute(this.#dijkstra, order.style));
+    return routes.get(outcomes);
+  }
+
+  #oddsOfCarrying(hop: Hop, amountMsat: number, partCount: number): number {
+    const { index } = hop;
+    if (amountMsat > this.#state.roomMsat(hop, partCount) || this.#state.hasFailed[index] === 1) return 0;
+    if (hop.allowance) return 1;
+    const loadMsat = this.#state.heldMsat[index] + amountMsat;
+    const { carriedMsat, refusedMsat } = this.#shown;
+    return oddsWithin((msat) => this.#belief(hop, msat), loadMsat, carriedMsat[index], refusedMsat[index]);
   }
 
   /**
@@ -97,14 +156,18 @@ export class Simulation {
    * [0, 1) that each hop cuts in two by its odds, so one number decides them all.
    */
   #sendWithFailure(parts: readonly ModelPart[], oddsOfAll: number, draw: number): string {
+    const { carriedMsat, refusedMsat } = this.#shown;
     let luck = oddsOfAll + draw * (1 - oddsOfAll);
     let outcome = "/";
     for (const part of parts) {
       const failedAt = part.hops.findIndex((hop, position) => {
-        const odds = this.#oddsOfCarrying(hop, part.amountsMsat[position]);
+        const { index } = hop;
+        const odds = this.#oddsOfCarrying(hop, part.amountsMsat[position], 1);
         const fails = odds < 1 && luck >= odds;
         luck = fails ? (luck - odds) / (1 - odds) : luck / odds;
-        if (!fails) this.#show(hop, part.amountsMsat[position]);
+        const loadMsat = this.#state.heldMsat[index] + part.amountsMsat[position];
+        if (!fails) carriedMsat[index] = Math.max(carriedMsat[index], loadMsat);
+        else if (odds > 0) refusedMsat[index] = loadMsat;
         return fails;
       });
       if (failedAt < 0) this.#state.arrive(part);
@@ -112,10 +175,6 @@ export class Simulation {
       outcome += `${failedAt},`;
     }
     return outcome;
-  }
-
-  #show({ index }: Hop, amountMsat: number): void {
-    this.#shownMsat[index] = Math.max(this.#shownMsat[index], this.#state.heldMsat[index] + amountMsat);
   }
 }
 

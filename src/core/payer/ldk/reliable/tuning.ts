@@ -1,5 +1,5 @@
 /** The reliable strategy's tuned constants. After changing one, run the reliability benchmark. */
-import type { Style } from "../router/payment-state.js";
+import type { Style } from "../parameters.js";
 
 /** Edges taken for lying on a route that is close to the best. */
 export const NEAR_BEST_EDGES = 250;
@@ -18,12 +18,51 @@ export const NEGLIGIBLE = 0.002;
 /** Nodes commonly announce 99%, 90% or 45% of a channel's capacity as their maximum. */
 export const CAPACITY_PER_MAXIMUM = 1.1;
 
-/** The exchange rate: stranding 1% of the amount is as bad as failing this many times in a hundred. */
-export const LOSS_PER_SHARE_STRANDED = 4;
+/** Channels that gossip calls live and that forward nothing, as when their node is offline. */
+export const DEAD_SHARE = 0.03;
+/** How much of the belief in a balance is an even spread. The rest is LDK's prior, which favours the ends. */
+export const EVEN_SHARE = 0.4;
+/** Balances move, so even a score that is minutes old may be wrong. */
+export const TRUST_IN_FRESH_SCORES = 0.98;
+export const TRUST_IN_OLDER_SCORES = 0.7;
+/** A hinted channel is dead, or too small: at `most` that often, and half as often where `halfAtMsat` is expected of it. */
+export const HINT_RISK = { dead: 0.005, most: 0.1, halfAtMsat: 100_000_000 };
+/** What no retry mends and no hop shows: the payee is offline, or the router is not as modelled. */
+export const UNFORESEEN_RISK = 0.005;
+
+/** Accounts kept of how earlier attempts failed. */
+export const HISTORY_COUNT = 24;
+/** The chance that an attempt fails for a reason that the model lacks. It keeps a surprise from proving too much. */
+export const UNEXPLAINED_ODDS = 0.005;
+/** After a failure the runs differ more and the stakes are higher, so there are this many times the runs and steps. */
+export const EFFORT_AFTER_FAILURE = 3;
+/** Under this chance, nothing is left to try. */
+export const LEAST_ODDS_TO_RETRY = 0.002;
+
+/** An amount is `lowered` to that chance once it falls under its floor. A drain is worth a long shot, but not twice. */
+export const FLOORS = { drain: 0.01, afterFailure: 0.25, lowered: 0.5 };
+/** An amount is not lowered under both this fraction of the usual one and this much. */
+export const USEFUL = { fraction: 100n, msat: 1_000_000n };
+/** Shares of the usual amount to try when lowering it. After these, each is a third of the last. */
+export const LOWER_RUNGS_PERCENT = [98n, 95n, 90n, 70n, 40n];
+/** A lowered amount is within one part in this many of the largest that has its chance. */
+export const LOWER_RESOLUTION = 50n;
+/** A subgraph serves amounts down to this many times smaller than the one that it was cut for. */
+export const SUBGRAPH_SPAN = 8n;
+
+/**
+ * The exchange rate: a margin of 1% of the amount is as bad as failing this many times in a hundred. A quote's
+ * margin is given back, and after a failure arriving is nearly all that counts.
+ */
+export const LOSS_PER_SHARE = { stranded: 4, reserved: 4, afterFailure: 0.3 };
+/** A quote's margins are shares of the amount plus this, as a usual reserve is 1% plus 50 sat. */
+export const QUOTE_SCALE_MSAT = 5_000_000n;
 /** Money held back and then spent on fees is lost too, but it leaves the wallet empty. */
 export const WEIGHT_OF_FEES = 0.5;
-/** What another style must gain over LDK's default, so that noise does not choose it. */
+/** What another style must gain over the first, so that noise does not choose it. */
 export const COST_OF_STYLE = 0.001;
+/** A router that may split, and scores a little differently, can take a narrow path and fail to complete it. */
+export const COST_OF_SPLITTING = 0.003;
 /**
  * The router's greed makes a split fragile: under scores that differ from ours, a budget that only just
  * covers it often finds nothing. This is the risk put on that, and the margin that avoids it.
@@ -31,9 +70,9 @@ export const COST_OF_STYLE = 0.001;
 export const COST_OF_CRAMPING = 0.02;
 export const SPLIT_MARGIN = 1.1;
 
-/** Shares of the amount to hold back, in millionths. */
+/** Margins to try, in millionths of the amount. */
 export const RUNGS_PPM = [0n, 80n, 300n, 1200n, 5000n, 20_000n];
-/** Tried only where the router finds no route with less. */
+/** Tried only where the router finds no route with less; the first also after a failure. */
 export const LAST_RESORTS_PPM = [45_000n, 90_000n];
 /** Among many routes, an amount fitted more closely than this would fail on the model's errors. */
 export const RESOLUTION_PPM = 40n;
@@ -51,18 +90,22 @@ const style = (maxPathCount: number, maxChannelSaturationPowerOfHalf: number): S
   maxChannelSaturationPowerOfHalf,
 });
 /**
- * LDK's default first. One path avoids paying base fees twice. A high path count does not ask for many
+ * One path first: it pays no base fee twice, and any router finds it. A high path count does not ask for many
  * parts: it lets the router use a small channel of ours, or the sliver of budget that is left in one.
  */
 export const STYLES = [
-  style(10, 2),
-  style(10, 0),
   style(1, 2),
   style(1, 0),
   style(1, 4),
+  style(10, 2),
+  style(10, 0),
   style(250, 1),
   style(250, 3),
 ];
+/** Where the tight payment is split: the count that just admits its parts, and one that keeps within a channel's slots. */
+export function stylesForSplit(neededCount: number): Style[] {
+  return [style(neededCount, 0), style(neededCount, 2), style(30, 0), style(250, 0)];
+}
 
 /** Every candidate gets a few runs, and the best of them get more. */
 export const SURVEY_RUNS = 2;

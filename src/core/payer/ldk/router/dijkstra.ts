@@ -1,7 +1,7 @@
 import { MinHeap } from "../../../graph/min-heap.js";
 import { type Hop, hopFeeMsat, type ModelNetwork } from "./network.js";
 import { PaymentState } from "./payment-state.js";
-import { penaltyMsat } from "./scorer.js";
+import type { Scorer } from "./scorer.js";
 import type { Workspace } from "./workspace.js";
 
 /** What changes between the path searches of one route. */
@@ -55,6 +55,7 @@ export class Dijkstra {
 
   constructor(
     readonly network: ModelNetwork,
+    readonly scorer: Scorer,
     workspace: Workspace,
   ) {
     this.state = new PaymentState(network, workspace);
@@ -64,8 +65,10 @@ export class Dijkstra {
   }
 
   /** What a hop can still take in this route. */
-  roomMsat({ isPublic, maximumMsat, capacityMsat, index }: Hop): number {
-    if (!isPublic) return maximumMsat - this.state.heldMsat[index] - this.usedMsat[index];
+  roomMsat(hop: Hop): number {
+    const { graphEdge, maximumMsat, capacityMsat, index } = hop;
+    // The router takes the limit of the next HTLC for that of all its parts together.
+    if (graphEdge < 0) return this.state.roomMsat(hop, 1) - this.usedMsat[index];
     const sizeMsat = capacityMsat === Number.POSITIVE_INFINITY ? maximumMsat : capacityMsat;
     return Math.min(maximumMsat, Math.floor(sizeMsat * this.#query.saturation)) - this.usedMsat[index];
   }
@@ -121,9 +124,17 @@ export class Dijkstra {
     if (plainCostMsat >= oldScore * valueMsat) return;
 
     const inFlightMsat = this.usedMsat[hop.index] + state.heldMsat[hop.index];
-    const ownPenaltyMsat = hop.isPublic
-      ? penaltyMsat(amountMsat, inFlightMsat, state.provenMsat[hop.index], hop.maximumMsat, hop.capacityMsat)
-      : 0;
+    const ownPenaltyMsat =
+      hop.graphEdge >= 0
+        ? this.scorer.penaltyMsat(
+            hop.graphEdge,
+            amountMsat,
+            inFlightMsat,
+            state.provenMsat[hop.index],
+            hop.maximumMsat,
+            hop.capacityMsat,
+          )
+        : 0;
     const score = (plainCostMsat + ownPenaltyMsat) / valueMsat;
     if (score >= oldScore) return;
     const label = hop.from * LABEL_SIZE;

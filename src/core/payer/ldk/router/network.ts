@@ -1,4 +1,5 @@
-import { type Edge, edgeAt, type RoutingProblem } from "../../../graph/problem.js";
+import type { Edge, HtlcAllowance } from "../../../graph/edge.js";
+import { edgeAt, type RoutingProblem } from "../../../graph/problem.js";
 
 /** What the model of the router searches: the whole problem, or a subgraph cut out of it. */
 export interface ModelNetwork {
@@ -20,8 +21,10 @@ export interface Hop {
   readonly edgeId: number;
   readonly from: number;
   readonly to: number;
-  /** Only a public hop has a score and a hidden balance. */
-  readonly isPublic: boolean;
+  /** -1 unless it is public. Only then has it a score. */
+  readonly graphEdge: number;
+  /** Only our own channels have one. */
+  readonly allowance: HtlcAllowance | undefined;
   readonly baseFeeMsat: number;
   readonly feePpm: number;
   readonly cltvDelta: number;
@@ -77,7 +80,7 @@ export function wholeNetwork(problem: RoutingProblem): ModelNetwork {
   };
   // One object stands for each public edge in turn: making tens of thousands would cost more than the search.
   const cursor: { -readonly [Field in keyof Hop]: Hop[Field] } = hopAt(problem.firstHops[0].id);
-  cursor.isPublic = true;
+  cursor.allowance = undefined;
   return {
     nodeCount: problem.nodeCount,
     hopCount: graph.from.length + problem.extraEdges.length,
@@ -87,7 +90,7 @@ export function wholeNetwork(problem: RoutingProblem): ModelNetwork {
     hopAt,
     visitHopsInto(node, visitor): void {
       for (const edge of problem.extraEdgesInto.get(node) ?? []) {
-        if (edge.kind === "hint") visitor.visit(hopAt(edge.id));
+        if (edge.kind !== "first") visitor.visit(hopAt(edge.id));
       }
       if (node >= source || node === problem.gossipSelf) return;
       cursor.to = node;
@@ -95,6 +98,7 @@ export function wholeNetwork(problem: RoutingProblem): ModelNetwork {
         if (graph.maximumMsat[id] === 0) continue;
         cursor.index = id;
         cursor.edgeId = id;
+        cursor.graphEdge = id;
         cursor.from = graph.from[id];
         cursor.baseFeeMsat = graph.baseFeeMsat[id];
         cursor.feePpm = graph.feePpm[id];
@@ -116,7 +120,8 @@ function hopOf(edge: Edge, index: number, from: number, to: number): Hop {
     edgeId: edge.id,
     from,
     to,
-    isPublic: edge.kind === "public",
+    graphEdge: edge.graphEdge,
+    allowance: edge.allowance,
     baseFeeMsat: edge.baseFeeMsat,
     feePpm: edge.feePpm,
     cltvDelta: edge.cltvDelta,

@@ -1,6 +1,7 @@
+import type { Style } from "../parameters.js";
 import { type Dijkstra, type PathQuery, SPARE_FACTOR } from "./dijkstra.js";
 import { type Hop, hopFeeMsat } from "./network.js";
-import type { ModelPart, Style } from "./payment-state.js";
+import type { ModelPart } from "./payment-state.js";
 
 const PPM = 1e6;
 

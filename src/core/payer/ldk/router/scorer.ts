@@ -1,7 +1,4 @@
-/**
- * What LDK's default scorer charges for a public hop, on top of its fee: `ProbabilisticScorer` of the
- * `lightning` crate 0.2, for a node with no payment history. Penalties are in msat but are never paid.
- */
+import { priorOdds, type ScoreBook, UNPROVEN_DISCOUNT } from "./score-book.js";
 
 const BASE_PENALTY_MSAT = 1024;
 const BASE_PENALTY_RATE = 131_072 / 2 ** 30;
@@ -11,8 +8,6 @@ const ODDS_PENALTY_RATE = 1250 / 2 ** 20;
 /** For a hop whose maximum is half its capacity or more. */
 const ANTI_PROBING_PENALTY_MSAT = 250;
 const IMPOSSIBLE_PENALTY_MSAT = 1e11;
-/** The odds of a channel that has never carried anything are divided by this. */
-const UNPROVEN_DISCOUNT = 78 / 64;
 
 /** Logarithms are in 2048ths, and the scorer counts no more than two powers of ten. */
 const LOG_UNIT = 2048;
@@ -24,35 +19,51 @@ const LOG_TABLE = Uint16Array.from({ length: 31 * 64 }, (_, index) =>
 );
 const UNPROVEN_LOG = scaledLog(UNPROVEN_DISCOUNT);
 
-/** The scorer's prior: the chance that a channel holds a share of its capacity. Balances sit near the ends. */
-export function priorOdds(share: number): number {
-  const offset = share - 0.5;
-  const fourth = offset * offset * offset * offset;
-  return 0.5 - offset / 2 - 128 * offset * fourth * fourth;
-}
-
 /**
- * `capacityMsat` is Infinity where gossip does not tell, and the maximum then stands in for it.
- * `provenMsat` is what the hop carried in an earlier try that failed further on.
+ * What LDK's default scorer charges for a public hop, on top of its fee: `ProbabilisticScorer` of the
+ * `lightning` crate 0.2. Penalties are in msat but are never paid.
  */
-export function penaltyMsat(
-  amountMsat: number,
-  inFlightMsat: number,
-  provenMsat: number,
-  maximumMsat: number,
-  capacityMsat: number,
-): number {
-  const sizeMsat = capacityMsat === Number.POSITIVE_INFINITY ? maximumMsat : capacityMsat;
-  const share = (amountMsat + inFlightMsat) / sizeMsat;
-  const log = share >= 1 ? WORST_LOG : Math.min(WORST_LOG, negativeLog(share, provenMsat / sizeMsat));
-  return (
-    BASE_PENALTY_MSAT +
-    Math.floor(amountMsat * BASE_PENALTY_RATE) +
-    Math.floor((log * ODDS_PENALTY_MSAT) / LOG_UNIT) +
-    Math.floor((log * ODDS_PENALTY_RATE * amountMsat) / LOG_UNIT) +
-    (2 * maximumMsat >= capacityMsat ? ANTI_PROBING_PENALTY_MSAT : 0) +
-    (share >= 1 ? IMPOSSIBLE_PENALTY_MSAT : 0)
-  );
+export class Scorer {
+  /** With `forgetsFresh` it scores as it did before the payouts of the last few minutes. */
+  constructor(
+    readonly book?: ScoreBook,
+    readonly forgetsFresh = false,
+  ) {}
+
+  /**
+   * `capacityMsat` is Infinity where gossip does not tell, and the maximum then stands in for it.
+   * `provenMsat` is what the hop carried in an earlier try that failed further on.
+   */
+  penaltyMsat(
+    edge: number,
+    amountMsat: number,
+    inFlightMsat: number,
+    provenMsat: number,
+    maximumMsat: number,
+    capacityMsat: number,
+  ): number {
+    const { book } = this;
+    const sizeMsat = capacityMsat === Number.POSITIVE_INFINITY ? maximumMsat : capacityMsat;
+    const loadMsat = amountMsat + inFlightMsat;
+    const share = loadMsat / sizeMsat;
+    let log = share >= 1 ? WORST_LOG : negativeLog(share, provenMsat / sizeMsat);
+    let isImpossible = share >= 1;
+    if (!isImpossible && book?.has(edge) && !(this.forgetsFresh && book.isFresh(edge))) {
+      const odds = book.historicOdds(edge, share);
+      if (odds >= 0)
+        log = Math.min(scaledLog(1) - scaledLog(Math.min(odds, 1)), provenMsat > 0 ? log : WORST_LOG);
+      isImpossible = loadMsat >= sizeMsat - book.shortByMsat(edge) && loadMsat > provenMsat;
+    }
+    log = Math.min(log, WORST_LOG);
+    return (
+      BASE_PENALTY_MSAT +
+      Math.floor(amountMsat * BASE_PENALTY_RATE) +
+      Math.floor((log * ODDS_PENALTY_MSAT) / LOG_UNIT) +
+      Math.floor((log * ODDS_PENALTY_RATE * amountMsat) / LOG_UNIT) +
+      (2 * maximumMsat >= capacityMsat ? ANTI_PROBING_PENALTY_MSAT : 0) +
+      (isImpossible ? IMPOSSIBLE_PENALTY_MSAT : 0)
+    );
+  }
 }
 
 function negativeLog(share: number, provenShare: number): number {

@@ -1,13 +1,14 @@
 import { expect, test } from "vitest";
 import { Audit } from "../../../../../src/core/payer/ldk/reliable/audit.js";
 import { likelyEdgeIds } from "../../../../../src/core/payer/ldk/reliable/likely-edges.js";
-import { Simulation } from "../../../../../src/core/payer/ldk/reliable/simulation.js";
+import { noHistory, Simulation } from "../../../../../src/core/payer/ldk/reliable/simulation.js";
 import { subgraphOf } from "../../../../../src/core/payer/ldk/router/network.js";
+import { Scorer } from "../../../../../src/core/payer/ldk/router/scorer.js";
 import { type TestHop, toProblem } from "../../../../support/graphs.js";
 
 const AMOUNT_MSAT = 55_000_000;
 const WALLET: TestHop = { from: "us", to: "lsp", max: 56_000_000 };
-/** With no capacity in gossip this is taken to hold 110,000 sat, so the amount passes half the time. */
+/** Under the belief below, the amount passes this half the time. */
 const coinToss = (hop: Partial<TestHop>): TestHop => ({ from: "lsp", to: "payee", max: 100_000_000, ...hop });
 const orderOf = (feeBudgetMsat: bigint) => ({
   amountMsat: BigInt(AMOUNT_MSAT),
@@ -15,10 +16,15 @@ const orderOf = (feeBudgetMsat: bigint) => ({
   style: { maxPathCount: 1, maxChannelSaturationPowerOfHalf: 0 },
 });
 
+const SCORER = new Scorer();
+const evenSpread = (hop, amountMsat) => Math.max(1 - amountMsat / (1.1 * hop.maximumMsat), 0);
+const simulate = (subgraph, order, runs) =>
+  new Simulation(subgraph, SCORER, evenSpread).forecast(order, runs, [noHistory(subgraph)]);
+
 function forecast(hops: TestHop[], feeBudgetMsat: bigint) {
   const problem = toProblem({ hops: [WALLET, ...hops] });
-  const subgraph = subgraphOf(problem, likelyEdgeIds(problem, AMOUNT_MSAT));
-  return new Simulation(problem.graph, subgraph).forecast(orderOf(feeBudgetMsat), 24);
+  const subgraph = subgraphOf(problem, likelyEdgeIds(problem, SCORER, AMOUNT_MSAT));
+  return simulate(subgraph, orderOf(feeBudgetMsat), 24);
 }
 
 test("each fallback within the budget halves the failures", () => {
@@ -49,7 +55,7 @@ test("the audit finds a well-scored hop outside the subgraph that hides the only
       { from: "a", to: "payee", base: 1000 },
     ],
   });
-  const all = [...likelyEdgeIds(problem, AMOUNT_MSAT)];
+  const all = [...likelyEdgeIds(problem, SCORER, AMOUNT_MSAT)];
   const wide = all.find(
     (id) =>
       problem.graph.baseFeeMsat[id] === 1000 &&
@@ -59,10 +65,8 @@ test("the audit finds a well-scored hop outside the subgraph that hides the only
     problem,
     all.filter((id) => id !== wide),
   );
-  expect(
-    new Simulation(problem.graph, subgraph).forecast(orderOf(1500n), 1).successProbability,
-  ).toBeGreaterThan(0.4);
-  const audit = new Audit(problem);
+  expect(simulate(subgraph, orderOf(1500n), 1).successProbability).toBeGreaterThan(0.4);
+  const audit = new Audit(problem, SCORER);
   expect([1500n, 2000n].map((budget) => audit.findsRoute(orderOf(budget)))).toEqual([false, true]);
   expect(
     audit.decidingEdgeIds(

@@ -1,0 +1,94 @@
+import type { Limit } from "../answer.js";
+import { UNCAPPED_BPS } from "../fees.js";
+import { NO_PAYMENT, publicChannelIds, toRoute } from "../graph/payment.js";
+import { formatMsat } from "../money.js";
+import type { Shortfall } from "../payer/payer.js";
+import { DEFAULT_PAYER, PAYERS } from "../payer/payers.js";
+import { spendOf } from "../spend.js";
+import { estimateToDestination, type RouteEstimate } from "./estimate.js";
+import { describeCap, doubtsOf } from "./explanation.js";
+import { figuresOf, planPayment } from "./planning.js";
+import type { RouteQuery } from "./query.js";
+import { cheapestReach } from "./reach.js";
+
+export interface QuoteQuery extends Omit<RouteQuery, "minSuccessProbability"> {
+  /** What is to arrive. It is positive. */
+  readonly amountMsat: bigint;
+}
+
+/** What it costs to send an amount: the question of `estimateToDestination`, with the amount fixed. */
+export function quoteToDestination(query: QuoteQuery): RouteEstimate {
+  const { amountMsat, destination } = query;
+  const { minimumMsat = 1n, maximumMsat = amountMsat } = destination;
+  if (amountMsat < minimumMsat || amountMsat > maximumMsat) return refusal(query);
+  const payer = PAYERS[query.payer ?? DEFAULT_PAYER];
+  const reach = cheapestReach(query, payer, amountMsat);
+  const { target, payment } = reach;
+  const bounds = { minimumMsat: amountMsat, maximumMsat: amountMsat, stepMsat: 1n };
+  const plan = planPayment({ ...reach, query, payer, bounds, isQuote: true, isBoundByRoutes: false });
+  if (plan?.amountMsat === undefined) return refusal(query, plan?.shortfall);
+
+  const figures = figuresOf(plan, payment.feeMsat);
+  const fees = `fees of at least ${formatMsat(payment.feeMsat)}, and a budget of ${formatMsat(plan.feeBudgetMsat)}`;
+  const paths = payment.parts.map((part) => part.path);
+  return {
+    estimate: {
+      ...figures,
+      minimumMsat: amountMsat,
+      method: target.method,
+      limitedBy: "DESTINATION_MAXIMUM",
+      explanation: `${formatMsat(amountMsat)} can be sent, with ${fees}${doubtsOf(plan, payment)}.`,
+      routes: target.showsRoutes ? payment.parts.map((part) => toRoute(target.problem, part)) : [],
+    },
+    shortChannelIds: [...new Set([...publicChannelIds(paths), ...plan.shortChannelIds])],
+  };
+}
+
+/** Says what is short, from the most that could be sent. */
+function refusal(query: QuoteQuery, shortfall?: Shortfall): RouteEstimate {
+  const { amountMsat, destination, payer = DEFAULT_PAYER } = query;
+  const unbounded = { ...query, destination: { payee: destination.payee }, failedAttempts: [] };
+  const { estimate: most, shortChannelIds } = estimateToDestination({ ...unbounded, strategy: "TIGHT" });
+  const ceilingMsat = most.ceilingMsat ?? 0n;
+  const spend = spendOf(query.channels, query.maxSpendMsat);
+
+  const [limitedBy, why] = ((): [Limit, string] => {
+    const { minimumMsat = 1n, maximumMsat = amountMsat } = destination;
+    if (amountMsat < minimumMsat)
+      return ["DESTINATION_MINIMUM", `the destination takes at least ${formatMsat(minimumMsat)}.`];
+    if (amountMsat > maximumMsat)
+      return ["DESTINATION_MAXIMUM", `the destination takes at most ${formatMsat(maximumMsat)}.`];
+    if (shortfall === "LIQUIDITY") return ["LIQUIDITY", "it has failed, and no dearer way is left to try."];
+    if (shortfall === "ROUTER") {
+      const isNearlyAll = 10n * amountMsat > 9n * ceilingMsat;
+      return [
+        isNearlyAll ? most.limitedBy : "ROUTE_CAPACITY",
+        "it could arrive, but the node's router finds no way to pay it.",
+      ];
+    }
+    if (amountMsat > spend.spendMsat && most.limitedBy !== "NO_ROUTE")
+      return [spend.limitedBy, `it is more than ${spend.source}.`];
+    if (amountMsat > ceilingMsat) {
+      return [
+        most.limitedBy === "DUST" ? "BALANCE" : most.limitedBy,
+        `it is more than could arrive. ${most.explanation}`,
+      ];
+    }
+    const uncapped = {
+      ...query,
+      maxFeeMsat: undefined,
+      policy: { ...query.policy, maxFeeBps: UNCAPPED_BPS },
+    };
+    const { payment } = cheapestReach(uncapped, PAYERS[payer], amountMsat);
+    return payment === NO_PAYMENT
+      ? ["HTLC_MINIMUM", "it is under the routes' minimums."]
+      : ["FEE_CAP", `its fees are above ${describeCap(query, amountMsat)}.`];
+  })();
+  const explanation = `${formatMsat(amountMsat)} cannot be sent: ${why}`;
+  const { minimumMsat, method, routes } = most;
+  const nothing = { amountMsat: 0n, feeBudgetMsat: 0n, ...PAYERS[payer].noParameters };
+  return {
+    estimate: { ...nothing, minimumMsat, method, limitedBy, explanation, ceilingMsat, routes },
+    shortChannelIds,
+  };
+}
