@@ -12,8 +12,8 @@ export interface FeeFactors {
    * where none leads there. It steers every later search, so that they visit few nodes.
    */
   readonly byNode: Float64Array;
-  /** The cheapest path when amounts and limits are ignored. Undefined: the payee is out of reach. */
-  readonly path: Path | undefined;
+  /** The cheapest paths when amounts and limits are ignored: of all, then from each of our widest channels. */
+  readonly paths: Path[];
 }
 
 /** One pass of Dijkstra's algorithm over the whole graph, from the payee. */
@@ -48,11 +48,16 @@ export function findFeeFactors(problem: RoutingProblem): FeeFactors {
     }
   }
 
-  if (byNode[source] === Number.POSITIVE_INFINITY) return { byNode, path: undefined };
-  const path = [edgeAt(problem, onward[source])];
-  while (path[path.length - 1].to !== problem.payee)
-    path.push(edgeAt(problem, onward[path[path.length - 1].to]));
-  return { byNode, path };
+  const connected = problem.firstHops.filter((edge) => byNode[edge.to] < Number.POSITIVE_INFINITY);
+  if (connected.length === 0) return { byNode, paths: [] };
+  const widest = connected.sort((a, b) => b.maximumMsat - a.maximumMsat).slice(0, problem.maxParts);
+  const paths = [edgeAt(problem, onward[source]), ...widest].map((first) => {
+    const path = [first];
+    for (let node = first.to; node !== problem.payee; node = path[path.length - 1].to)
+      path.push(edgeAt(problem, onward[node]));
+    return path;
+  });
+  return { byNode, paths };
 }
 
 /** A fee is thinnest on the largest amount, and rounding may take a msat off it. */

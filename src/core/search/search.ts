@@ -53,9 +53,9 @@ export class TightSearch {
     const listed = effort.listsPaths ? allPaths(problem) : undefined;
     this.#pool = new CandidatePool(problem, listed ?? []);
     if (listed) return;
-    const { byNode, path } = findFeeFactors(problem);
-    if (!path) return;
-    if (isAllowedPath(problem, path)) this.#pool.add(path);
+    const { byNode, paths } = findFeeFactors(problem);
+    if (paths.length === 0) return;
+    for (const path of paths) if (isAllowedPath(problem, path)) this.#pool.add(path);
     this.#feeFactors = byNode;
     this.#generator = new ColumnGenerator(problem, this.#pool, byNode);
   }
