@@ -34,8 +34,6 @@ export interface ResolveContext extends SampleNeed {
   readonly signal?: AbortSignal;
 }
 
-export type { ResolvedPayee as ResolvedDestination };
-
 /** Turns a parsed destination into a payee and its bounds, for this node and this moment. */
 export class DestinationResolver {
   private readonly now: () => Date;
@@ -59,13 +57,6 @@ export class DestinationResolver {
       },
       () => this.now().getTime(),
     );
-  }
-
-  /** As `resolveFor`, for a caller that cannot answer without a payee. */
-  async resolve(parsed: ParsedDestination, context: ResolveContext): Promise<ResolvedPayee> {
-    const resolved = await this.resolveFor(parsed, context);
-    if (resolved.fallbackReason !== undefined) throw rejected(resolved.fallbackReason);
-    return resolved;
   }
 
   /** An abort rejects at once with the signal's reason. A look-up under way goes on, and is remembered. */
