@@ -1,156 +1,127 @@
 /**
- * Times whole EstimateMaxSendable calls to the built service, beside LDK's WASM `find_route` on the
- * same trips. Prints Markdown, and exits 1 if a target is missed. `--quick` leaves out the large graph.
+ * Times whole EstimateMaxSendable calls to the built service, beside LDK's native `find_route` on the same
+ * trips. Prints Markdown, and exits 1 if a target is missed. Needs Rust.
+ *
+ *     npm run bench -- [--trips 200] [--quick]
+ *
+ * The nodes of many channels and the large graph get a fifth of the trips. `--quick` leaves out the large graph.
  */
 import { cpus } from "node:os";
-import { SendableClient, Strategy } from "../../src/client/index.js";
-import { startFakeNode } from "../support/fake-node.js";
+import { parseArgs } from "node:util";
+import { wholeNumber } from "../support/flags.js";
+import { Judge } from "../support/judge.js";
 import { loadMainnet } from "../support/mainnet.js";
-import type { BenchNetwork } from "../support/network.js";
-import { startService } from "../support/service-process.js";
-import { quantile } from "../support/statistics.js";
+import { figure, table } from "../support/markdown.js";
+import { median, quantile } from "../support/statistics.js";
 import { enlarge, syntheticNetwork } from "../support/synthetic.js";
-import { drawTrips, type Trip, WALLET_SIZES_SAT } from "../support/wallet-trips.js";
-import { loadWasmRouter, type WasmRouter } from "./wasm-router.js";
+import { printTargets, type Target } from "../support/targets.js";
+import { WALLET_SIZES_SAT } from "../support/wallet-trips.js";
+import { CHANNEL_COUNTS, measureNodes, measureWallets } from "./measure.js";
 
-const REPORT_PEAK = new URL("./report-peak.mjs", import.meta.url);
-const TRIPS = 200;
-/** The first so many trips are also given to `find_route` and to the large graph. Ratios are over these. */
-const PAIRED_TRIPS = 40;
-const WARM_UP_TRIPS = 15;
 const SCALE = 10;
+/** Of the default RPC over `find_route`, for each wallet size. */
+const MAX_RATIOS = [0.15, 0.15, 0.25];
 const MAX_GROWTH = 15;
-const MAX_MEGABYTES = 250;
-const STRATEGIES = [
-  { name: "tight", strategy: Strategy.TIGHT, maxRatio: 0.2, maxP99Millis: 100 },
-  { name: "reliable", strategy: Strategy.RELIABLE, maxRatio: 0.5, maxP99Millis: Number.POSITIVE_INFINITY },
+const MAX_MIB = 170;
+
+const { values: flags } = parseArgs({
+  options: { trips: { type: "string", default: "200" }, quick: { type: "boolean" } },
+});
+const trips = wholeNumber("trips", flags.trips, 1, 100_000);
+const fewTrips = Math.ceil(trips / 5);
+const network = loadMainnet() ?? syntheticNetwork();
+
+const judge = new Judge();
+await judge.load(network.channels);
+const wallets = await measureWallets(network, network, trips, judge);
+judge.close();
+const nodes = await measureNodes(network, fewTrips);
+const large = flags.quick ? undefined : await measureWallets(network, enlarge(network, SCALE), fewTrips);
+
+const rows = (["reliable", "tight"] as const).flatMap((strategy) =>
+  wallets.sizes.map((times, size) => {
+    const [rpc, p99, router] = [
+      median(times[strategy]),
+      quantile(times[strategy], 0.99),
+      median(times.router),
+    ];
+    const grown = large ? median(large.sizes[size][strategy]) : Number.NaN;
+    const growth = grown / median(times[strategy].slice(0, fewTrips));
+    const name = `${strategy}, ${WALLET_SIZES_SAT[size].toLocaleString("en-US")} sat`;
+    return { name, size, rpc, p99, router, grown, growth };
+  }),
+);
+const defaults = rows.slice(0, WALLET_SIZES_SAT.length);
+const nodeRows = nodes.millis.map((millis, row) => ({
+  name: `${CHANNEL_COUNTS[row].toLocaleString("en-US")} channels`,
+  rpc: median(millis),
+  slowest: quantile(millis, 1),
+  ratio: median(millis) / median(nodes.millis[0]),
+}));
+const runs = [
+  { name: `wallets on ${network.name}`, ...wallets },
+  { name: "nodes of many channels", ...nodes },
+  ...(large ? [{ name: `wallets at ${SCALE} ×`, ...large }] : []),
 ];
 
-interface Run {
-  /** By wallet size: each strategy's times, and the router's. */
-  readonly sizes: { rpcMillis: number[][]; routerMillis: number[] }[];
-  readonly loadSeconds: number;
-  readonly peakMegabytes: number;
-}
+const ms = (millis: number): string => (Number.isFinite(millis) ? `${figure(millis)} ms` : "timed out");
+const machine = `Node ${process.version} on ${cpus().length} × ${cpus()[0].model}`;
+const tables = [
+  table(
+    ["estimate", "median RPC", "p99", "`find_route`", "median ÷ `find_route`", "p99 ÷ `find_route`"].concat(
+      large ? [`median at ${SCALE} ×`, "growth"] : [],
+    ),
+    rows.map(({ name, rpc, p99, router, grown, growth }) =>
+      [name, ...[rpc, p99, router].map(ms), (rpc / router).toFixed(2), (p99 / router).toFixed(2)].concat(
+        large ? [ms(grown), growth.toFixed(1)] : [],
+      ),
+    ),
+  ),
+  table(
+    [`all that a node can send, ${fewTrips} trips`, "median RPC", "slowest", "median ÷ the first"],
+    nodeRows.map(({ name, rpc, slowest, ratio }) => [name, ms(rpc), ms(slowest), ratio.toFixed(2)]),
+  ),
+  table(
+    ["run", "start to graph loaded", "peak RSS"],
+    runs.map(({ name, loadSeconds, peakMib }) => [
+      name,
+      `${loadSeconds.toFixed(0)} s`,
+      `${peakMib.toFixed(0)} MiB`,
+    ]),
+  ),
+];
+console.log(
+  `${network.name}, ${network.channels.length.toLocaleString("en-US")} channels; ${trips} trips a row; ${machine}`,
+);
+console.log(`\n${tables.join("\n\n")}`);
 
-async function measure(
-  network: BenchNetwork,
-  tripSets: Trip[][],
-  warmUp: Trip[],
-  router?: WasmRouter,
-): Promise<Run> {
-  console.error(`Serving ${network.name}…`);
-  let wallet = warmUp[0];
-  const node = await startFakeNode(network, () => wallet);
-  const started = performance.now();
-  const service = await startService(node.access, { NODE_OPTIONS: `--import=${REPORT_PEAK}` });
-  const loadSeconds = (performance.now() - started) / 1000;
-  const client = new SendableClient({ address: service.grpcAddress, timeoutMs: 60_000 });
-
-  async function time(trip: Trip, strategy: Strategy): Promise<{ millis: number; amountMsat: bigint }> {
-    wallet = trip;
-    const asked = performance.now();
-    const { estimate } = await client.estimateMaxSendable({ destination: trip.payeeNodeId, strategy });
-    return { millis: performance.now() - asked, amountMsat: estimate.amountMsat };
-  }
-
-  for (const trip of warmUp) {
-    for (const { strategy } of STRATEGIES) await time(trip, strategy);
-  }
-  const sizes: Run["sizes"] = [];
-  for (const trips of tripSets) {
-    const size = { rpcMillis: STRATEGIES.map((): number[] => []), routerMillis: [] as number[] };
-    for (const [index, trip] of trips.entries()) {
-      const routed = index < PAIRED_TRIPS ? router?.(trip) : undefined;
-      if (routed) size.routerMillis.push(routed.millis);
-      for (const [which, { strategy }] of STRATEGIES.entries()) {
-        const { millis, amountMsat } = await time(trip, strategy);
-        size.rpcMillis[which].push(millis);
-        // A fast wrong answer must not count.
-        if (strategy === Strategy.TIGHT && routed?.isFound && 100n * amountMsat < 95n * trip.balanceMsat) {
-          throw new Error(
-            `LDK found a route to ${trip.payeeNodeId}, but the estimate is ${amountMsat} msat.`,
-          );
-        }
-      }
-    }
-    sizes.push(size);
-  }
-
-  client.close();
-  await service.stop();
-  await node.close();
-  const peak = /peak KiB (\d+)/.exec(service.alarmingLines.join("\n"));
-  if (!peak) throw new Error("The service did not tell its peak memory.");
-  return { sizes, loadSeconds, peakMegabytes: (Number(peak[1]) * 1024) / 1e6 };
-}
-
-function report(network: BenchNetwork, run: Run, large: Run | undefined): string[] {
-  const misses: string[] = [];
-  const checked = (what: string, value: number, limit: number, text: string): string => {
-    if (value >= limit) misses.push(`${what}: ${text}, against ${limit}`);
-    return text;
+function atMost(what: string, figures: readonly [name: string, value: number, limit: number][]): Target {
+  return {
+    what,
+    misses: figures.flatMap(([name, value, limit]) => (value <= limit ? [] : `${name}: ${value.toFixed(2)}`)),
   };
-  const ms = (millis: number): string => `${millis.toFixed(1)} ms`;
-  const pairedMedian = (millis: number[]): number => quantile(millis.slice(0, PAIRED_TRIPS), 0.5);
-
-  console.log(
-    `${network.name}, ${network.channels.length.toLocaleString("en-US")} channels; ${TRIPS} trips a row, ratios over ${PAIRED_TRIPS}; Node ${process.version} on ${cpus().length} × ${cpus()[0].model}\n`,
-  );
-  console.log(
-    `| wallet, sat | strategy | median RPC | p99 | WASM \`find_route\` | RPC ÷ \`find_route\` | median at ${SCALE} × | growth |`,
-  );
-  console.log("|---:|---|---:|---:|---:|---:|---:|---:|");
-  for (const [which, { name, maxRatio, maxP99Millis }] of STRATEGIES.entries()) {
-    run.sizes.forEach(({ rpcMillis, routerMillis }, size) => {
-      const wallet = WALLET_SIZES_SAT[size].toLocaleString("en-US");
-      const row = `${name} at ${wallet} sat`;
-      const [paired, p99] = [pairedMedian(rpcMillis[which]), quantile(rpcMillis[which], 0.99)];
-      const ratio = paired / pairedMedian(routerMillis);
-      const grown = large && pairedMedian(large.sizes[size].rpcMillis[which]);
-      const cells = [
-        wallet,
-        name,
-        ms(quantile(rpcMillis[which], 0.5)),
-        checked(`p99, ${row}`, p99, maxP99Millis, ms(p99)),
-        ms(pairedMedian(routerMillis)),
-        checked(`ratio, ${row}`, ratio, maxRatio, ratio.toFixed(2)),
-        grown ? ms(grown) : "",
-        grown ? checked(`growth, ${row}`, grown / paired, MAX_GROWTH, (grown / paired).toFixed(1)) : "",
-      ];
-      console.log(`| ${cells.join(" | ")} |`);
-    });
-  }
-
-  const megabytes = (of: Run): string => `${of.peakMegabytes.toFixed(0)} MB`;
-  console.log("\n| graph | start to graph loaded | peak RSS |\n|---|---:|---:|");
-  console.log(
-    `| ${network.name} | ${run.loadSeconds.toFixed(0)} s | ${checked("memory", run.peakMegabytes, MAX_MEGABYTES, megabytes(run))} |`,
-  );
-  if (large) {
-    const memory = checked(
-      `memory at ${SCALE} ×`,
-      large.peakMegabytes,
-      MAX_GROWTH * run.peakMegabytes,
-      megabytes(large),
-    );
-    console.log(`| ${SCALE} × | ${large.loadSeconds.toFixed(0)} s | ${memory} |`);
-  }
-  return misses;
 }
 
-const network = loadMainnet() ?? syntheticNetwork();
-const tripSets = WALLET_SIZES_SAT.map((balanceSat) => drawTrips(network, balanceSat, TRIPS, 7));
-const warmUp = WALLET_SIZES_SAT.flatMap((balanceSat) => drawTrips(network, balanceSat, WARM_UP_TRIPS, 8));
-console.error("Filling LDK's graph…");
-const router = await loadWasmRouter(network);
-for (const trip of warmUp.slice(-10)) router(trip);
-
-const run = await measure(network, tripSets, warmUp, router);
-const pairedSets = tripSets.map((trips) => trips.slice(0, PAIRED_TRIPS));
-const large = process.argv.includes("--quick")
-  ? undefined
-  : await measure(enlarge(network, SCALE), pairedSets, warmUp.slice(-10));
-const misses = report(network, run, large);
-for (const miss of misses) console.log(`\nMissed: ${miss}`);
-process.exit(misses.length === 0 ? 0 : 1);
+printTargets([
+  atMost(
+    `the default RPC takes ${MAX_RATIOS.join(", ")} of one \`find_route\``,
+    defaults.map(({ name, size, rpc, router }) => [name, rpc / router, MAX_RATIOS[size]]),
+  ),
+  atMost(
+    "its p99 is under the median `find_route`",
+    defaults.map(({ name, p99, router }) => [name, p99 / router, 1]),
+  ),
+  atMost(
+    "up to 300 channels take at most twice as long as 3",
+    nodeRows.slice(0, -1).map(({ name, ratio }) => [name, ratio, 2]),
+  ),
+  atMost(`the peak is at most ${MAX_MIB} MiB`, [["wallets", wallets.peakMib, MAX_MIB]]),
+  ...(large
+    ? [
+        atMost(`${SCALE} times the graph costs at most ${MAX_GROWTH} times as much`, [
+          ...rows.map(({ name, growth }): [string, number, number] => [name, growth, MAX_GROWTH]),
+          ["memory", large.peakMib / wallets.peakMib, MAX_GROWTH],
+        ]),
+      ]
+    : []),
+]);

@@ -6,14 +6,15 @@ import type { Draw } from "./draws.js";
 
 type Terms = Pick<ChannelPolicy, "baseFeeMsat" | "feePpm" | "cltvDelta"> & Partial<ChannelPolicy>;
 
-/** ldk-server's default timelock limit, less the 80 blocks that its router keeps free. */
-const USUAL_CLTV_DELTA = 1008 - 80;
+const USUAL_CLTV_DELTA = 1008;
+/** The router keeps so many blocks of its limit free. */
+const SHADOW_CLTV_DELTA = 80;
 
 /**
  * The fee buffer sees no route, so it is promised only to a payee that takes parts, and only where:
  * - no hop on the way is narrower than the wallet, or has a minimum over half of one of our channels;
  * - a part for each of our channels, over the dearest hop of each layer, costs no more than the budget;
- * - the slowest hop of each layer and the payee together keep to the usual timelock.
+ * - the slowest hop of each layer and the payee together keep to its timelock limit, or to the usual one.
  */
 export function isBufferPromised(draw: Draw, channels: readonly Channel[], buffer: Estimate): boolean {
   const limitsMsat = channels.map(sendableMsat).filter((limitMsat) => limitMsat > 0n);
@@ -31,7 +32,8 @@ export function isBufferPromised(draw: Draw, channels: readonly Channel[], buffe
   return (
     stages.flat().every(isWide) &&
     sum(limitsMsat, dearestMsat) <= buffer.feeBudgetMsat &&
-    slowest + draw.payee.finalCltvDelta <= USUAL_CLTV_DELTA
+    slowest + draw.payee.finalCltvDelta + SHADOW_CLTV_DELTA <=
+      Math.max(USUAL_CLTV_DELTA, buffer.routeParameters?.maxTotalCltvExpiryDelta ?? 0)
   );
 }
 

@@ -4,7 +4,8 @@
  *
  *     npm run bench:paid -- [--draws 1000] [--seed 1001] [--only INDEX] [--show-under 0.9]
  *
- * `--only` prints one draw in full. `--show-under` also lists the answers under that share of their ceiling.
+ * `--only` prints one draw in full. `--show-under` also lists the answers under that share of their ceiling,
+ * but for those that the default floor may have lowered.
  * Seeds under 1000 are for tuning.
  */
 import { parseArgs } from "node:util";
@@ -43,7 +44,8 @@ for (const index of indexes) {
   for (const answer of trial.answers) {
     const what = `draw ${index}, ${answer.question}, ${draw.kind}, ${draw.wallet.length} channels`;
     if (answer.fault) console.log(`FAILED ${what}: ${answer.fault}`);
-    else if (shareOfMost(answer) < shownShare) console.log(`low ${what}: ${describeAnswer(answer.estimate)}`);
+    else if (answer.question !== "maximum" && shareOfMost(answer) < shownShare)
+      console.log(`low ${what}: ${describeAnswer(answer.estimate)}`);
   }
 }
 judge.close();

@@ -2,18 +2,18 @@ import { DEFAULT_FEE_POLICY, type Estimate } from "../../src/core/answer.js";
 import { type Channel, sendableMsat } from "../../src/core/channel.js";
 import type { Destination } from "../../src/core/destination.js";
 import { estimateToDestination } from "../../src/core/estimate/estimate.js";
+import { quoteToDestination } from "../../src/core/estimate/quote.js";
 import { buildGraph } from "../../src/core/graph/graph.js";
 import { estimateWithFeeBuffer } from "../../src/core/index.js";
 import { max, sum } from "../../src/core/money.js";
 import type { Judge } from "../support/judge.js";
 import { withoutCapacities } from "../support/network.js";
 import { describeFailure, spentMsat } from "../support/outcome.js";
-import { quoteToDestination } from "../support/quote.js";
 import type { Outcome, Scene } from "../support/scene.js";
 import { isBufferPromised } from "./buffer-promise.js";
 import type { Draw } from "./draws.js";
 
-export const QUESTIONS = ["maximum", "quote", "fee buffer"] as const;
+export const QUESTIONS = ["maximum", "maximum with no floor", "quote", "fee buffer"] as const;
 
 /** One answer, and what came of paying it. */
 export interface Answer {
@@ -62,6 +62,9 @@ export async function tryDraw(judge: Judge, draw: Draw): Promise<Trial> {
 
   const maximum = estimateToDestination(query).estimate;
   await pay("maximum", maximum, within(destination, maximum.ceilingMsat ?? 0n), destination);
+  // The default floor on the chance lowers some answers on purpose.
+  const most = estimateToDestination({ ...query, minSuccessProbability: 0 }).estimate;
+  await pay("maximum with no floor", most, within(destination, most.ceilingMsat ?? 0n), destination);
 
   if (maximum.amountMsat > 0n) {
     const drawnMsat = BigInt(Math.floor(Number(maximum.amountMsat) * draw.quotedShare));

@@ -1,12 +1,11 @@
 /** A few trips of one world: the unit of work that a process is given. */
 
-import { DEFAULT_FEE_POLICY } from "../../src/core/answer.js";
-import { estimateWithFeeBuffer } from "../../src/core/index.js";
 import { sat } from "../support/markdown.js";
 import type { BenchNetwork } from "../support/network.js";
 import { describeAnswer, describeFailure, describeTries, indented, spentMsat } from "../support/outcome.js";
 import { type Answer, type Drain, drain } from "./drain.js";
 import { type Quote, quote } from "./quote.js";
+import { bufferOffer } from "./rivals.js";
 import { Stage } from "./stage.js";
 import { type Trip, type TripSource, Trips } from "./trips.js";
 import type { WorldName } from "./worlds.js";
@@ -102,7 +101,7 @@ export async function startRunner(network: BenchNetwork, setup: Setup): Promise<
 
 /** The shortcut of bench/judge/src/search.rs must change no verdict. */
 async function checkShortcut({ judge }: Stage, { scene }: Trip): Promise<void> {
-  const offer = estimateWithFeeBuffer(await judge.listChannels(scene.wallet), DEFAULT_FEE_POLICY);
+  const offer = bufferOffer(await judge.listChannels(scene.wallet));
   const [untouched, hastened] = [await judge.payUntouched(scene, offer), await judge.pay(scene, offer)];
   if (spentMsat(untouched) !== spentMsat(hastened) || untouched.tries.length !== hastened.tries.length) {
     throw new Error("The judge's shortcut changed a verdict.");

@@ -2,12 +2,11 @@
 
 import { DEFAULT_FEE_POLICY, type Estimate } from "../../src/core/answer.js";
 import { estimateToDestination } from "../../src/core/estimate/estimate.js";
-import { estimateWithFeeBuffer } from "../../src/core/index.js";
 import { min, shareFloorMsat } from "../../src/core/money.js";
 import type { Attempt } from "../../src/core/request.js";
 import { sentMsat, settledParts, spentMsat } from "../support/outcome.js";
 import { FIRST_HOP_SCID, type Offer, type Outcome, type Scene } from "../support/scene.js";
-import { RIVALS } from "./rivals.js";
+import { bufferOffer, RIVALS } from "./rivals.js";
 import type { Stage } from "./stage.js";
 import type { Trip } from "./trips.js";
 
@@ -50,7 +49,7 @@ export async function drain(stage: Stage, trip: Trip, hasRivals: boolean): Promi
   const { answers, deliveredMsat } = await askAndPay(stage, trip, goalMsat);
 
   const query = await stage.queryFor(trip, scene);
-  const offer = estimateWithFeeBuffer(query.channels, DEFAULT_FEE_POLICY);
+  const offer = bufferOffer(query.channels);
   const outcome = await payIfAny(stage, scene, offer);
   const rivals: Verdict[] = [];
   for (const rival of hasRivals ? RIVALS : []) {

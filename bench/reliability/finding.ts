@@ -1,15 +1,11 @@
+import type { Target } from "../support/targets.js";
+
 /** A table of the report, and the targets that are judged on it. */
 export interface Finding {
   readonly title: string;
   readonly table: string;
   readonly notes?: readonly string[];
   readonly targets?: readonly Target[];
-}
-
-export interface Target {
-  readonly what: string;
-  /** Where it is missed, with the figures. Empty if it is met. */
-  readonly misses: readonly string[];
 }
 
 /** The items by their key, in the order that the keys first come. */

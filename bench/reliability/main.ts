@@ -7,6 +7,7 @@
 import { writeFileSync } from "node:fs";
 import { buildJudge } from "../support/judge.js";
 import { loadMainnet } from "../support/mainnet.js";
+import { printTargets } from "../support/targets.js";
 import type { Records } from "./batch.js";
 import { calibration } from "./calibration.js";
 import { byTrait, byWorld, everyRule, headline } from "./drain-tables.js";
@@ -48,10 +49,6 @@ function report({ drains, quotes }: Records): void {
   for (const { title, table, notes = [] } of findings)
     console.log(["", `## ${title}`, "", table, "", ...notes].join("\n").trimEnd());
 
-  console.log("\n## Targets\n");
-  for (const { what, misses } of findings.flatMap(({ targets = [] }) => targets)) {
-    console.log(misses.length === 0 ? `- met: ${what}` : `- MISSED: ${what}. ${misses.join("; ")}`);
-    if (misses.length > 0) process.exitCode = 1;
-  }
+  printTargets(findings.flatMap(({ targets = [] }) => targets));
   if (plotFile) writeFileSync(plotFile, drawPlot(drains));
 }

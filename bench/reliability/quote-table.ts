@@ -1,7 +1,8 @@
 import { figure, percent, table } from "../support/markdown.js";
 import { median } from "../support/statistics.js";
+import type { Target } from "../support/targets.js";
 import type { QuoteRecord } from "./batch.js";
-import { type Finding, grouped, ROUNDING, type Target } from "./finding.js";
+import { type Finding, grouped, ROUNDING } from "./finding.js";
 import { type Interval, mean, points, ranged, rate } from "./intervals.js";
 
 interface Figures {

@@ -1,6 +1,6 @@
 import { estimateToDestination } from "../../src/core/estimate/estimate.js";
+import { quoteToDestination } from "../../src/core/estimate/quote.js";
 import { spentMsat } from "../support/outcome.js";
-import { quoteToDestination } from "../support/quote.js";
 import { usualOffer } from "../support/scene.js";
 import { type Answer, payIfAny } from "./drain.js";
 import type { Stage } from "./stage.js";

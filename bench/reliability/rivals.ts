@@ -1,5 +1,8 @@
+import { DEFAULT_FEE_POLICY } from "../../src/core/answer.js";
+import type { Channel } from "../../src/core/channel.js";
 import { estimateToDestination } from "../../src/core/estimate/estimate.js";
 import type { RouteQuery } from "../../src/core/estimate/query.js";
+import { estimateWithFeeBuffer } from "../../src/core/index.js";
 import { min, shareFloorMsat, sum } from "../../src/core/money.js";
 import { sentMsat } from "../support/outcome.js";
 import { type Offer, type Outcome, usualOffer } from "../support/scene.js";
@@ -16,6 +19,12 @@ interface Rival extends Rule {
 
 export const RELIABLE: Rule = { name: "reliable", family: "reliable" };
 export const BUFFER: Rule = { name: "1% buffer", family: "buffer" };
+
+/** The fee buffer's amount with LDK's default route parameters, but as many paths as its channels need. */
+export function bufferOffer(channels: readonly Channel[]): Offer {
+  const { amountMsat, feeBudgetMsat, routeParameters } = estimateWithFeeBuffer(channels, DEFAULT_FEE_POLICY);
+  return usualOffer(amountMsat, feeBudgetMsat, routeParameters?.maxPathCount);
+}
 
 /** The simple rules, each with LDK's default route parameters, and the tight amount. */
 export const RIVALS: readonly Rival[] = [

@@ -2,13 +2,25 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Estimate, type SendableClient, Strategy } from "../../src/client/index.js";
 import type { GraphChannel } from "../../src/core/graph/gossip.js";
-import { pick, seededRandom } from "../support/random.js";
+import type { Attempt } from "../../src/core/request.js";
+import { logUniform, pick, seededRandom } from "../support/random.js";
 import type { Kind, Ledger } from "./ledger.js";
-import { checkBalance, checkOneRoute, checkRoutes, type Span, tickOf } from "./oracle.js";
-import type { Tick } from "./truth.js";
+import {
+  checkAfterFailures,
+  checkBalance,
+  checkOneRoute,
+  checkQuote,
+  checkRoutes,
+  type Span,
+  tickOf,
+} from "./oracle.js";
+import { FIRST_BALANCE_SAT, type Tick } from "./truth.js";
 
 const BALANCE_CALLERS = 16;
 const WATCHERS = 8;
+const MOST_FAILURES = 3;
+/** The node always holds twice this. */
+const SURE_SPEND_MSAT = FIRST_BALANCE_SAT * 500n;
 const STRATEGIES = [
   { strategy: Strategy.TIGHT, roundingMsat: 0n },
   // It leaves room for the rounding of LDK's router.
@@ -53,8 +65,36 @@ export async function runCallers(scene: Scene): Promise<void> {
         (estimate, span) => checkRoutes(estimate, span, channels),
       ),
     ]),
+    keepQuoting(scene),
+    keepFailing(scene),
     ...Array.from({ length: WATCHERS }, () => keepWatching(scene)),
   ]);
+}
+
+function keepQuoting(scene: Scene): Promise<void> {
+  let amountMsat: bigint;
+  async function ask(): Promise<Estimate> {
+    amountMsat = BigInt(Math.round(logUniform(random, 100_000, Number(SURE_SPEND_MSAT))));
+    return (await scene.client.quotePayout({ destination: scene.payeeNodeId, amountMsat })).estimate;
+  }
+  return keepCalling(scene, "quote", 500, ask, (quote, span) => checkQuote(quote, span, amountMsat));
+}
+
+/** Reports each answer as failed, and after a few turns to another payee. */
+function keepFailing(scene: Scene): Promise<void> {
+  let destination = scene.farNodeIds[0];
+  let failedAttempts: Attempt[] = [];
+  const ask = async (): Promise<Estimate> =>
+    (await scene.client.estimateMaxSendable({ destination, failedAttempts, maxSpendMsat: SURE_SPEND_MSAT }))
+      .estimate;
+  return keepCalling(scene, "estimate, after failures", 1000, ask, (estimate) => {
+    const complaint = checkAfterFailures(estimate, failedAttempts, SURE_SPEND_MSAT);
+    const { amountMsat, feeBudgetMsat } = estimate;
+    if (amountMsat > 0n && failedAttempts.length < MOST_FAILURES)
+      failedAttempts.push({ amountMsat, feeBudgetMsat });
+    else [destination, failedAttempts] = [pick(random, scene.farNodeIds), []];
+    return complaint;
+  });
 }
 
 async function keepCalling<T>(

@@ -9,6 +9,8 @@ export const KINDS = [
   "GetBalance",
   "estimate, one route",
   "estimate, across the graph",
+  "estimate, after failures",
+  "quote",
   "WatchBalance",
 ] as const;
 export type Kind = (typeof KINDS)[number];
@@ -69,7 +71,7 @@ export class Ledger {
     }
     return (
       reason === "NO_USABLE_CHANNEL" &&
-      kind.startsWith("estimate") &&
+      !kind.endsWith("Balance") &&
       someTick(span, (tick) => !isLspOnlineAt(tick))
     );
   }

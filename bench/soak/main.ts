@@ -7,6 +7,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { SendableClient } from "../../src/client/index.js";
+import { wholeNumber } from "../support/flags.js";
 import { loadMainnet } from "../support/mainnet.js";
 import { bestConnected, nodeIdsUpTo } from "../support/network.js";
 import { startService } from "../support/service-process.js";
@@ -23,11 +24,7 @@ const LAST_FAULT_BEFORE_END_MS = 12_000;
 const SAMPLE_EVERY_MS = 2000;
 
 const { values: flags } = parseArgs({ options: { seconds: { type: "string", default: "600" } } });
-const seconds = Number(flags.seconds);
-if (!Number.isInteger(seconds) || seconds < 30 || seconds > 86_400) {
-  console.error("--seconds must be a whole number from 30 to 86400");
-  process.exit(2);
-}
+const seconds = wholeNumber("seconds", flags.seconds, 30, 86_400);
 
 const network = loadMainnet() ?? syntheticNetwork();
 const [lspNodeId, ...farNodeIds] = bestConnected(network).slice(0, 30);

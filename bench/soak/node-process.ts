@@ -3,6 +3,7 @@ import { once } from "node:events";
 import type { GraphChannel } from "../../src/core/graph/gossip.js";
 import { graphChannelResponse } from "../../src/sandbox/ldk-server/graph-messages.js";
 import { type LdkServerOptions, startLdkServer } from "../../src/sandbox/ldk-server/server.js";
+import { ANNOUNCED_NODE, NO_SCORES } from "../support/fake-node.js";
 import { channelBetween } from "../support/network.js";
 import { balanceSatAt, clockFrom, isLspOnlineAt, lastHopFeesAt, onchainSatAt } from "./truth.js";
 
@@ -59,7 +60,8 @@ const server = await startLdkServer(
     graphListChannels: () => ({ shortChannelIds: [LAST_HOP_ID, ...channels.keys()] }),
     graphGetChannel: ({ shortChannelId: id }) =>
       graphChannelResponse(id, id === LAST_HOP_ID ? lastHop() : channels.get(id)),
-    graphGetNode: () => ({ node: { announcementInfo: { features: { 17: {} } } } }),
+    graphGetNode: () => ANNOUNCED_NODE,
+    exportPathfindingScores: () => NO_SCORES,
   },
   setup.server,
 );

@@ -2,8 +2,10 @@
  * Judges answers against ./truth.ts, with arithmetic of its own. Each check gives what is wrong, or
  * undefined. An answer must show the node as it was at some moment while its call was open.
  */
-import type { Estimate, GetBalanceResponse, Route } from "../../src/client/index.js";
+
+import { type Estimate, type GetBalanceResponse, Limit, type Route } from "../../src/client/index.js";
 import type { GraphChannel } from "../../src/core/graph/gossip.js";
+import type { Attempt } from "../../src/core/request.js";
 import {
   balanceSatAt,
   FIRST_BALANCE_SAT,
@@ -68,6 +70,38 @@ export function checkOneRoute(
     fits(fees, amountMsat) && !fits(fees, amountMsat + roundingMsat + 1n);
   if (someTick(span, (tick) => isTheMost(lastHopFeesAt(tick)))) return undefined;
   return `stale or wrong: ${amountMsat} of ${spendMsat} msat is not the most under the fees of the time`;
+}
+
+/** To the same payee. With one route its fee is known to the msat, and the budget stays near it. */
+export function checkQuote(quote: Estimate, span: Span, askedMsat: bigint): string | undefined {
+  const { amountMsat, feeBudgetMsat, leastFeeMsat } = quote;
+  if (amountMsat !== askedMsat) return `wrong: ${amountMsat} of the ${askedMsat} msat asked for`;
+  if (
+    leastFeeMsat === undefined ||
+    !someTick(span, (tick) => feeMsat(lastHopFeesAt(tick), amountMsat) === leastFeeMsat)
+  ) {
+    return `stale or wrong: ${leastFeeMsat} msat was not the fee for ${amountMsat} at the time`;
+  }
+  const isNear = feeBudgetMsat >= leastFeeMsat && feeBudgetMsat <= (leastFeeMsat * 5n) / 4n + 5000n;
+  return isNear ? undefined : `wrong: a budget of ${feeBudgetMsat} msat for a fee of ${leastFeeMsat}`;
+}
+
+/** Within a fixed spending limit, where only the failures can change the answer. */
+export function checkAfterFailures(
+  { amountMsat, feeBudgetMsat, limitedBy }: Estimate,
+  failed: readonly Attempt[],
+  maxSpendMsat: bigint,
+): string | undefined {
+  if (amountMsat === 0n) {
+    return failed.length > 0 && limitedBy === Limit.LIQUIDITY
+      ? undefined
+      : `wrong: nothing, for ${Limit[limitedBy]}`;
+  }
+  if (amountMsat + feeBudgetMsat > maxSpendMsat) return "wrong: it spends more than it was allowed";
+  const hasFailed = failed.some(
+    (one) => one.amountMsat === amountMsat && one.feeBudgetMsat === feeBudgetMsat,
+  );
+  return hasFailed ? `wrong: ${amountMsat} msat with ${feeBudgetMsat} has failed already` : undefined;
 }
 
 /** Across the public graph. The best amount is not known there, but each fee and the sum are. */

@@ -16,6 +16,7 @@ export interface Outcome {
 const FIFTHS = [0, 1, 2, 3, 4];
 /** Of the last fifth's median over the second's. The first fifth is warm-up. */
 const MOST_GROWTH = 1.1;
+const MOST_MIB = 170;
 const SLOWEST_RECOVERY_MS = 3000;
 
 /** The figures as Markdown, and whether they pass. */
@@ -33,6 +34,7 @@ export function report({ ledger, memory, exit, alarmingLines }: Outcome): {
       );
     });
   const residentMib = byFifth("residentBytes", 0.5);
+  const peakMib = Math.max(...byFifth("residentBytes", 1));
   const growth = residentMib[4] / residentMib[1];
   const recoveryMs = Math.max(...outages.map(({ to, recoveredAt = Infinity }) => recoveredAt - to));
 
@@ -45,6 +47,7 @@ export function report({ ledger, memory, exit, alarmingLines }: Outcome): {
     [`the ${outages.length} faults were felt`, counts.GetBalance.excused > 0],
     [`the slowest recovery took ${recoveryMs} ms`, recoveryMs <= SLOWEST_RECOVERY_MS],
     [`resident memory, last fifth over second: ${growth.toFixed(2)}`, growth <= MOST_GROWTH],
+    [`resident memory peaked at ${peakMib.toFixed(0)} MiB, against ${MOST_MIB}`, peakMib <= MOST_MIB],
     [
       `${alarmingLines.length} errors logged; exit ${exit} on SIGTERM`,
       alarmingLines.length === 0 && exit === 0,

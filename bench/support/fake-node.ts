@@ -3,8 +3,7 @@ import { graphChannelResponse } from "../../src/sandbox/ldk-server/graph-message
 import { type RunningLdkServer, startLdkServer } from "../../src/sandbox/ldk-server/server.js";
 import type { BenchNetwork } from "./network.js";
 
-/** A node with one channel. */
-export interface Wallet {
+export interface WalletChannel {
   readonly lspNodeId: string;
   readonly balanceMsat: bigint;
 }
@@ -12,11 +11,16 @@ export interface Wallet {
 /** A valid key that no node of a `BenchNetwork` has: the negation of node 0's. */
 export const WALLET_NODE_ID = "0379be667ef9dcbbac55a06295ce870b07029bfcdb2dce28d959f2815b16f81798";
 
-/** The feature bit that says that a node may be paid in parts. */
-const BASIC_MPP = 17;
+/** A node's announcement, with the bits of `basic_mpp` and `keysend`. */
+export const ANNOUNCED_NODE = { node: { announcementInfo: { features: { 17: {}, 55: {} } } } };
+/** The export of a scorer that has learnt nothing. */
+export const NO_SCORES = { scores: Buffer.from("0400020000", "hex") };
 
 /** ldk-server's protocol on loopback, over a fixed graph and whatever `wallet` gives at each call. */
-export function startFakeNode(network: BenchNetwork, wallet: () => Wallet): Promise<RunningLdkServer> {
+export function startFakeNode(
+  network: BenchNetwork,
+  wallet: () => readonly WalletChannel[],
+): Promise<RunningLdkServer> {
   const channels = new Map(network.channels.map((channel) => [channel.shortChannelId, channel]));
   return startLdkServer({
     getNodeInfo: () => ({
@@ -24,22 +28,21 @@ export function startFakeNode(network: BenchNetwork, wallet: () => Wallet): Prom
       currentBestBlock: { height: 935_000 },
       network: Network.BITCOIN,
     }),
-    listChannels: () => {
-      const { lspNodeId, balanceMsat } = wallet();
-      const channel = {
-        channelId: "01".repeat(32),
+    listChannels: () => ({
+      channels: wallet().map(({ lspNodeId, balanceMsat }, index) => ({
+        channelId: (index + 1).toString(16).padStart(64, "0"),
         counterpartyNodeId: lspNodeId,
         isUsable: true,
         outboundCapacityMsat: balanceMsat,
         nextOutboundHtlcLimitMsat: balanceMsat,
         nextOutboundHtlcMinimumMsat: 1n,
-      };
-      return { channels: [channel] };
-    },
+      })),
+    }),
     getBalances: () => ({}),
     graphListChannels: () => ({ shortChannelIds: [...channels.keys()] }),
     graphGetChannel: ({ shortChannelId }) =>
       graphChannelResponse(shortChannelId, channels.get(shortChannelId)),
-    graphGetNode: () => ({ node: { announcementInfo: { features: { [BASIC_MPP]: {} } } } }),
+    graphGetNode: () => ANNOUNCED_NODE,
+    exportPathfindingScores: () => NO_SCORES,
   });
 }

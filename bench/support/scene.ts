@@ -85,8 +85,12 @@ export function lspChannel(peerNodeId: string, limitMsat: bigint): OwnChannel {
   };
 }
 
-/** What ldk-server pays with when it is given only a fee cap. */
-export function usualOffer(amountMsat: bigint, maxTotalRoutingFeeMsat: bigint): Offer {
-  const limits = { maxTotalCltvExpiryDelta: 1008, maxPathCount: 10, maxChannelSaturationPowerOfHalf: 2 };
+/** What ldk-server pays with by default, but for the fee cap and, if more are needed, the paths. */
+export function usualOffer(amountMsat: bigint, maxTotalRoutingFeeMsat: bigint, neededPaths = 0): Offer {
+  const limits = {
+    maxTotalCltvExpiryDelta: 1008,
+    maxPathCount: Math.max(10, neededPaths),
+    maxChannelSaturationPowerOfHalf: 2,
+  };
   return { amountMsat, routeParameters: { maxTotalRoutingFeeMsat, ...limits } };
 }

@@ -1,6 +1,6 @@
 import type { ChannelPolicy } from "../../src/core/graph/gossip.js";
 import { type BenchNetwork, channelBetween, DISABLED, nodeIdsUpTo, shortChannelIdAt } from "./network.js";
-import { pick, seededRandom } from "./random.js";
+import { logUniform, pick, seededRandom } from "./random.js";
 
 const NODES = 17_000;
 const LIVE_NODES = 6_000;
@@ -11,11 +11,11 @@ const LIVE_SHARE = 0.63;
 export function syntheticNetwork(seed = 1): BenchNetwork {
   const random = seededRandom(seed);
   const nodeIds = nodeIdsUpTo(NODES);
-  const logUniform = (low: number, high: number): number => Math.round(low * (high / low) ** random());
+  const spread = (low: number, high: number): number => Math.round(logUniform(random, low, high));
   const policy = (capacityMsat: bigint): ChannelPolicy => ({
     enabled: true,
     baseFeeMsat: pick(random, [0n, 0n, 0n, 0n, 1n, 500n, 1000n, 1000n, 1000n]),
-    feePpm: random() < 0.1 ? 0 : logUniform(2, 5000),
+    feePpm: random() < 0.1 ? 0 : spread(2, 5000),
     htlcMinimumMsat: random() < 0.02 ? 1_000_000n : pick(random, [1n, 1000n, 1000n]),
     htlcMaximumMsat: (capacityMsat * pick(random, [99n, 99n, 99n, 45n, 10n])) / 100n,
     cltvDelta: pick(random, [34, 40, 80, 80, 144]),
@@ -26,7 +26,7 @@ export function syntheticNetwork(seed = 1): BenchNetwork {
     const count = isLive ? LIVE_NODES : NODES;
     const a = Math.floor(count * random() ** 4);
     const b = (a + 1 + Math.floor((count - 1) * random() ** 2)) % count;
-    const capacityMsat = BigInt(logUniform(200_000, 50_000_000)) * 1000n;
+    const capacityMsat = BigInt(spread(200_000, 50_000_000)) * 1000n;
     const [one, two] = [a, b].map((node) => ({
       nodeId: nodeIds[node],
       policy: isLive ? policy(capacityMsat) : DISABLED,

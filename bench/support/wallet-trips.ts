@@ -1,8 +1,8 @@
-import type { Wallet } from "./fake-node.js";
+import type { WalletChannel } from "./fake-node.js";
 import { type BenchNetwork, bestConnected } from "./network.js";
 import { pick, seededRandom } from "./random.js";
 
-export interface Trip extends Wallet {
+export interface Trip extends WalletChannel {
   readonly payeeNodeId: string;
 }
 
