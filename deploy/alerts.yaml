@@ -27,10 +27,10 @@ groups:
         labels: { severity: ticket }
         annotations: { summary: GetBalance's p99 is over a second. }
       - alert: SendableGraphOld
-        # Three times the default graph.refresh_interval_secs.
+        # It grows only while a load is under way or stuck, or the node is down.
         expr: sendable_graph_age_seconds > 1800
         labels: { severity: ticket }
-        annotations: { summary: The network graph has not loaded for half an hour. }
+        annotations: { summary: The network graph has not been brought up to date for half an hour. }
       - alert: SendableFallsBack
         expr: sum by (reason) (rate(sendable_fallbacks_total[5m])) > 0
         for: 15m
@@ -38,9 +38,9 @@ groups:
         annotations:
           { summary: "The fee buffer stands in for the withdrawal destination: {{ $labels.reason }}." }
       - alert: SendableSkipsNodeData
-        # The window spans several loads of the graph, in which a garbled channel is counted again.
-        expr: sum by (item) (rate(sendable_node_items_skipped_total[30m])) > 0
-        for: 1h
+        # A garbled channel is counted once a load, so the window is longer than graph.refresh_interval_secs.
+        expr: sum by (item) (rate(sendable_node_items_skipped_total[90m]) and on (instance) sendable_node_up == 1) > 0
+        for: 2h
         labels: { severity: ticket }
         annotations:
-          { summary: "Answers leave out a {{ $labels.item }} that cannot be read. Was the node upgraded?" }
+          { summary: "Answers leave out what cannot be read: {{ $labels.item }}. The log has the cause." }

@@ -105,8 +105,11 @@ function addGraphGauges(metrics: Metrics, copy: GraphCopy): void {
   const startedAt = new Date();
   metrics.gauge(
     "graph_age_seconds",
-    "Time since the graph was loaded, or since the start.",
-    () => (Date.now() - (copy.current()?.syncedAt ?? startedAt).getTime()) / 1000,
+    "Time since the graph was last brought up to date, or since the start.",
+    () => {
+      const loaded = copy.current();
+      return (Date.now() - (loaded?.checkedAt ?? loaded?.syncedAt ?? startedAt).getTime()) / 1000;
+    },
   );
   metrics.gauge("graph_channels", "Channels in the loaded graph.", () => {
     const loaded = copy.current();

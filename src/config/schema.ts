@@ -60,7 +60,7 @@ export const SCHEMA = {
     allow_private_hosts: setting(format.boolean, false),
   },
   graph: {
-    refresh_interval_secs: setting(format.integer(1, 86_400), 600),
+    refresh_interval_secs: setting(format.integer(1, 86_400), 3600),
   },
   grpc: {
     listen: setting(format.text(format.HOST_AND_PORT, format.isAddress), "127.0.0.1:50051"),

@@ -154,7 +154,14 @@ describe("the node", () => {
       matching([/^warning scores: node.pathfinding_scores is unset/]),
     );
     const env = { SENDABLE_NODE_PATHFINDING_SCORES: scratchFiles({ scores: "not scores" }).scores };
-    expect(faults(await check({ stub, env }))[0]).toMatch(/^warning scores: .*cannot be loaded/);
+    expect(faults(await check({ stub, env }))).toEqual(
+      matching([/^warning scores: .*cannot be loaded.*node.pathfinding_scores/]),
+    );
+    // A map of no channels, in a record of its own.
+    const empty = scratchFiles({ scores: Buffer.from("0400020000", "hex") }).scores;
+    expect(lines(await check({ stub, env: { SENDABLE_NODE_PATHFINDING_SCORES: empty } }))).toContain(
+      "ok scores: node.pathfinding_scores tells of 0 public channels",
+    );
     const noChannels = { ...stub, channels: [] };
     expect(lines(await check({ stub: noChannels, client: { payer: "lnd" } })).join()).not.toContain("scores");
   });

@@ -171,7 +171,11 @@ describe("certificates", () => {
 
   test("are asked of a resumed session too", async () => {
     const { app } = await serve(envOf(scratchFiles(filesOf(old))));
-    for (const [identity, isServed] of [[{}, false], [renewed, false], [old, true]]) {
+    for (const [identity, isServed] of [
+      [{}, false],
+      [renewed, false],
+      [old, true],
+    ]) {
       const [session] = await (await overHttp(app, tlsOf(old, identity))).issued;
       expect((await overHttp(app, tlsOf(old, identity), session)).isServed).toBe(isServed);
     }

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Settings } from "../../config/settings.js";
-import { SendableError } from "../../core/errors.js";
+import { messageOf, SendableError } from "../../core/errors.js";
 import { channelCount } from "../../core/graph/graph.js";
+import { loadScoreSource } from "../../node/ldk-server/scores/source.js";
 import type { GraphCopy, NodeClient, Snapshot } from "../../node/node-client.js";
 import { createLogger } from "../../telemetry/logger.js";
 import { Metrics } from "../../telemetry/metrics.js";
@@ -25,8 +26,10 @@ export async function* checkNode(options: NodeCheckOptions): AsyncIterable<Findi
   const logged = new Map<string, string>();
   const logger = createLogger("warn", {
     write(line: string): void {
-      const { msg, detail } = JSON.parse(line);
-      logged.set(msg, detail === undefined ? msg : `${msg}: ${detail}`);
+      const { msg, item, detail } = JSON.parse(line);
+      // Those have a check of their own.
+      if (item === "external_scores") return;
+      logged.set(`${msg} ${item}`, detail === undefined ? msg : `${msg}: ${detail}`);
     },
   });
   const useCases = createUseCases({ ...options, logger }, new Metrics());
@@ -43,6 +46,7 @@ export async function* checkNode(options: NodeCheckOptions): AsyncIterable<Findi
     const canSend = channelFindings[0].verdict === "ok";
     yield await checkGraph(node.graph, canSend && destination !== "", logged);
     yield* [...logged.values()].map(about("node").warning);
+    await node.learned.refreshNow();
     if (canSend) yield* await checkMaximum(useCases, destination);
   } catch (error) {
     if (!(error instanceof SendableError)) throw error;
@@ -68,10 +72,10 @@ async function* checkScores(
   } else if (node.payer !== "ldk") {
     yield warning("node.pathfinding_scores is only for ldk-server; drop it");
   } else {
-    await node.learned.refreshNow();
-    yield node.learned.current() === undefined
-      ? warning("node.pathfinding_scores cannot be loaded, so estimates go without it")
-      : ok("node.pathfinding_scores is loaded");
+    yield await loadScoreSource(settings.pathfindingScores).then(
+      ({ shortChannelIds: { length } }) => ok(`node.pathfinding_scores tells of ${channels(length)}`),
+      (error: unknown) => warning(`they cannot be loaded, so estimates go without them: ${messageOf(error)}`),
+    );
   }
 }
 
@@ -95,5 +99,9 @@ async function checkGraph(
   const count = channelCount(loaded.graph);
   return count === 0
     ? warning("the node has no gossip, so only its peers and payees with hints through them get an estimate")
-    : ok(`${count.toLocaleString("en-US")} public channel${count === 1 ? "" : "s"}`);
+    : ok(channels(count));
+}
+
+function channels(count: number): string {
+  return `${count.toLocaleString("en-US")} public channel${count === 1 ? "" : "s"}`;
 }
