@@ -67,13 +67,13 @@ export async function startSandbox(): Promise<Sandbox> {
     createOffer: inTurn(({ payee }) => ({ offer: network.createOffer(payeeName(payee)) })),
     pay: inTurn((request) => pay(network, request)),
     emptyChannel: inTurn((request) => ({
-      channel: setSpendable(
+      channels: setSpendable(
         network,
         request,
         checkRange("leave_msat", request.leaveMsat, 0n, MAX_AMOUNT_MSAT),
       ),
     })),
-    fillChannel: inTurn((request) => ({ channel: setSpendable(network, request, MAX_AMOUNT_MSAT) })),
+    fillChannel: inTurn((request) => ({ channels: setSpendable(network, request, MAX_AMOUNT_MSAT) })),
     setLspOnline: inTurn(({ online }) => {
       if (online) network.connect(WALLET, LSP);
       else network.disconnect(WALLET, LSP);

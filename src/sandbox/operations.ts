@@ -15,7 +15,7 @@ import {
   checkRange,
   checkRouteParameters,
   MAX_AMOUNT_MSAT,
-  routingChannel,
+  routingChannels,
 } from "./requests.js";
 import { CUSTOMER, LSP, openJustInTime, WALLET } from "./topology.js";
 
@@ -108,10 +108,11 @@ export function setSpendable(
   network: LdkNetwork,
   ends: ChannelEnds,
   amountMsat: bigint,
-): MessageInitShape<typeof SandboxChannelSchema> {
-  const channel = routingChannel(ends);
-  network.setSpendable(channel.from, channel.to, amountMsat);
-  return describeChannel(network, channel);
+): MessageInitShape<typeof SandboxChannelSchema>[] {
+  return routingChannels(ends).map((channel) => {
+    network.setSpendable(channel.from, channel.to, amountMsat);
+    return describeChannel(network, channel);
+  });
 }
 
 export function forceClose(network: LdkNetwork): MessageInitShape<typeof ForceCloseResponseSchema> {

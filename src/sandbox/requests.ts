@@ -3,7 +3,7 @@ import { SendableError } from "../core/errors.js";
 import type { RouteParameters } from "../core/payer/parameters.js";
 import { quote } from "../core/text.js";
 import { Payee } from "../gen/sendable/v1/sandbox_pb.js";
-import { CHEAP_WAY, PRIVATE_PAYEE, PUBLIC_PAYEE, ROUTING_CHANNELS } from "./topology.js";
+import { CHEAP_WAYS, PRIVATE_PAYEE, PUBLIC_PAYEE, ROUTING_CHANNELS } from "./topology.js";
 
 /** Ten bitcoin: the size of the sandbox's widest channels. */
 export const MAX_AMOUNT_MSAT = 1_000_000_000_000n;
@@ -27,9 +27,9 @@ export interface ChannelEnds {
   readonly to: string;
 }
 
-export function routingChannel({ from, to }: ChannelEnds): ChannelEnds {
-  if (from === "" && to === "") return CHEAP_WAY;
-  if (ROUTING_CHANNELS.some((channel) => channel.from === from && channel.to === to)) return { from, to };
+export function routingChannels({ from, to }: ChannelEnds): readonly ChannelEnds[] {
+  if (from === "" && to === "") return CHEAP_WAYS;
+  if (ROUTING_CHANNELS.some((channel) => channel.from === from && channel.to === to)) return [{ from, to }];
   const known = ROUTING_CHANNELS.map((channel) => `${channel.from} to ${channel.to}`).join(", ");
   throw new SendableError(
     "INVALID_REQUEST",

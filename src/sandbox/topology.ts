@@ -2,8 +2,8 @@
  * The sandbox's network. Fees are those towards the payees.
  *
  *                        ┌── thrifty ──┐
- *     wallet ┄┄┄ lsp ────┤             ├── shop ┄┄┄ alice
- *                 │      └─── costly ──┘
+ *     wallet ┄┄┄ lsp ────┼── costly ───┼── shop ┄┄┄ alice
+ *                 │      └── greedy ───┘
  *             customer
  */
 import { type ChannelSpec, LdkNetwork, type Payment } from "./network.js";
@@ -20,6 +20,7 @@ export const ROLES: Readonly<Record<string, string>> = {
   [CUSTOMER]: "Pays the wallet.",
   thrifty: "A routing node that charges 1 sat + 0.02%.",
   costly: "A routing node that charges 2 sat + 0.5%.",
+  greedy: "A routing node that charges 3 sat + 1.5%.",
   [PUBLIC_PAYEE]: "The public payee.",
   [PRIVATE_PAYEE]: "The private payee, behind an unannounced channel from the shop.",
 };
@@ -33,15 +34,20 @@ const STARTING_FUNDS_MSAT = 101_000_000n;
 /** So wide that no payout has to be split, and that they last for hundreds of the largest. */
 const capacitySat = 1_000_000_000n;
 
-/** The channel that the cheapest route to either payee crosses. */
-export const CHEAP_WAY = { from: "thrifty", to: PUBLIC_PAYEE } as const;
+/** The ways to the payees that a first answer may count on. With these empty, only a wider budget arrives. */
+export const CHEAP_WAYS = [
+  { from: "thrifty", to: PUBLIC_PAYEE },
+  { from: "costly", to: PUBLIC_PAYEE },
+] as const;
 
 /** The channels from the LSP towards the payees. */
 export const ROUTING_CHANNELS: readonly ChannelSpec[] = [
   { from: LSP, to: "thrifty", capacitySat, baseFeeMsat: 1000n, feePpm: 100 },
   { from: LSP, to: "costly", capacitySat, baseFeeMsat: 1000n, feePpm: 100 },
-  { ...CHEAP_WAY, capacitySat, baseFeeMsat: 1000n, feePpm: 200 },
+  { from: LSP, to: "greedy", capacitySat, baseFeeMsat: 1000n, feePpm: 100 },
+  { from: "thrifty", to: PUBLIC_PAYEE, capacitySat, baseFeeMsat: 1000n, feePpm: 200 },
   { from: "costly", to: PUBLIC_PAYEE, capacitySat, baseFeeMsat: 2000n, feePpm: 5000 },
+  { from: "greedy", to: PUBLIC_PAYEE, capacitySat, baseFeeMsat: 3000n, feePpm: 15_000 },
   { from: PUBLIC_PAYEE, to: PRIVATE_PAYEE, capacitySat, baseFeeMsat: 1000n, feePpm: 1000, private: true },
 ];
 

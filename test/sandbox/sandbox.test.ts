@@ -185,10 +185,14 @@ describe("an emptied channel", () => {
     });
 
   it("fails a thin budget, and leaves the dear way", async () => {
-    expect((await call("emptyChannel")).channel).toEqual({ from: "thrifty", to: "shop", spendableMsat: 0n });
-    expect((await payWithin(5000n, 10_000_000n)).paid).toBe(false);
-    expect(await payWithin(60_000n, 10_000_000n)).toMatchObject({ paid: true, feePaidMsat: 54_005n });
-    expect((await call("fillChannel")).channel.spendableMsat).toBeGreaterThan(970_000_000_000n);
+    expect((await call("emptyChannel")).channels).toEqual([
+      { from: "thrifty", to: "shop", spendableMsat: 0n },
+      { from: "costly", to: "shop", spendableMsat: 0n },
+    ]);
+    expect((await payWithin(60_000n, 10_000_000n)).paid).toBe(false);
+    expect(await payWithin(160_000n, 10_000_000n)).toMatchObject({ paid: true, feePaidMsat: 155_015n });
+    const { channels } = await call("fillChannel");
+    expect(channels.map(({ spendableMsat }) => spendableMsat > 970_000_000_000n)).toEqual([true, true]);
   });
 
   it("carries exactly what was left in it, and more once it is filled", async () => {
@@ -203,8 +207,8 @@ describe("an emptied channel", () => {
 
   it("can be left any amount, on both sides of the dust limit", async () => {
     for (const leaveMsat of [0n, 1n, 100_000n, 520_998n, 521_001n, 600_000n, 400_000n]) {
-      const { channel } = await call("emptyChannel", { from: "lsp", to: "costly", leaveMsat });
-      expect(channel.spendableMsat).toBe(leaveMsat);
+      const { channels } = await call("emptyChannel", { from: "lsp", to: "costly", leaveMsat });
+      expect(channels[0].spendableMsat).toBe(leaveMsat);
     }
   });
 });
