@@ -7,6 +7,8 @@ import { run as quote } from "../../src/cli/quote.js";
 import { DestinationKind, SendableClient, Strategy } from "../../src/client/index.js";
 import { SettingsError } from "../../src/config/errors.js";
 import { GetBalanceResponseSchema, QuotePayoutResponseSchema } from "../../src/gen/sendable/v1/balance_pb.js";
+import { serveStub } from "../support/serve-stub.js";
+import { PAYEE } from "../support/stub-node.js";
 
 const COMMANDS = { estimate, quote };
 
@@ -77,6 +79,26 @@ describe("flags", () => {
 });
 
 describe("printing", () => {
+  it("gives a service's quote to a person or as JSON, and says when it cannot be sent", async () => {
+    const { grpcAddress, graphReady } = await serveStub();
+    await graphReady();
+    const ask = (...args) => printed("quote", [PAYEE.toUpperCase(), "--address", grpcAddress, ...args]);
+
+    const { estimate: quoted } = JSON.parse(await ask("--amount-sat", "10000", "--json"));
+    expect(quoted).toMatchObject({ amountMsat: "10000000", leastFeeMsat: "2000" });
+    const text = await ask("--amount-msat", "10000000");
+    expect(text).toMatch(/Least fee +2 sat\nExpected fee +2 sat/);
+    expect(text).toMatch(new RegExp(`Reserve in all .*\\(${10_000_000 + Number(quoted.feeBudgetMsat)} msat`));
+    expect(text).toContain(`Pay to this node id, by keysend:\n  ${PAYEE}`);
+    expect(text).toMatch(
+      new RegExp(`max_total_routing_fee_msat +${quoted.feeBudgetMsat}\n.*\n +max_path_count +1\n`),
+    );
+
+    const refused = await ask("--amount-sat", "100000");
+    expect(refused).toMatch(/Send +0 sat.*Ceiling +99,989\.002 sat.*Limited by +balance/s);
+    expect(refused).not.toContain("Pay with");
+  });
+
   it("gives LND's parameters under their names there", async () => {
     const { text } = await withAnswer("estimate", [], {
       amountMsat: 1000n,
