@@ -3,9 +3,9 @@ modules:
   - path: proto
 lint:
   use: [STANDARD]
-  # Google's names, fixed by the gRPC error model.
-  ignore: [proto/google]
+  # Names that the gRPC error model and LND's wire format fix.
+  ignore: [proto/google, proto/lnrpc, proto/routerrpc]
 breaking:
   use: [FILE]
-  # Our description of the node's API is not an API that we offer.
-  ignore: [proto/ldkserver]
+  # Our descriptions of the nodes' APIs are not APIs that we offer.
+  ignore: [proto/ldkserver, proto/lnrpc, proto/routerrpc]

@@ -59,5 +59,6 @@ export interface Sweep {
   readonly channelId?: string;
   /** Before the sweep's own fee. */
   readonly amountMsat: bigint;
-  readonly stage: "waiting" | "broadcast" | "confirmed";
+  /** One that is `due` may have been broadcast, and then the wallet lists its coins as unconfirmed. */
+  readonly stage: "waiting" | "due" | "broadcast" | "confirmed";
 }

@@ -17,7 +17,10 @@ export function claimsOnChain(closed: readonly ChainClaim[], holdings: Holdings)
   const spendableSat = msatToSatFloor(holdings.onchainSpendableMsat);
   const unspendableSat = max(msatToSatFloor(holdings.onchainTotalMsat) - spendableSat, 0n);
   const anchorReserveSat = min(msatToSatFloor(holdings.anchorReserveMsat), unspendableSat);
-  const unconfirmedSat = unspendableSat - anchorReserveSat;
+  const dueSat = msatToSatFloor(
+    sum(holdings.sweeps, ({ stage, amountMsat }) => (stage === "due" ? amountMsat : 0n)),
+  );
+  const unconfirmedSat = max(unspendableSat - anchorReserveSat - dueSat, 0n);
 
   const outside: Claim[] = [];
   const arriving: Claim[] = [];

@@ -1,0 +1,56 @@
+import { publicChannelIds } from "../../graph/payment.js";
+import type { NoPlan, Plan, PlanTask, Shortfall } from "../payer.js";
+import { Memory } from "./memory.js";
+import { keyOf } from "./network.js";
+import { bestOrder, type PaidOrder } from "./orders.js";
+import { parametersOf } from "./parameters.js";
+import { AMPLE, Rehearsal, type World } from "./rehearsal.js";
+import { believedWorld, detourAllowanceMsat, detourWorlds } from "./worlds.js";
+
+/** The largest order that LND pays where balances suffice, and if it can be had, where some hop is empty too. */
+export function planReliable(task: PlanTask): Plan | NoPlan {
+  const { problem, tight, bounds, learned } = task;
+  const memory = Memory.of(problem, learned?.payer === "lnd" ? learned : undefined);
+  const tightPaths = tight.parts.map((part) => part.path);
+  const rehearsal = new Rehearsal(problem, memory, tightPaths);
+
+  const believed = believedWorld(memory, problem.source, tight.amountMsat + tight.feeMsat);
+  // A channel is as likely as not to hold half its capacity, and never holds all of it.
+  const isHalved =
+    task.isBoundByRoutes && bounds.minimumMsat < tight.amountMsat && task.minSuccessProbability !== 0;
+  const isDoubted = isHalved || tightPaths.flat().some((edge) => believed.low.has(keyOf(edge)));
+  const shortfall: Shortfall = isDoubted ? "LIQUIDITY" : "ROUTER";
+
+  for (const world of new Set([isHalved ? { ...believed, share: 0.5 } : believed, believed, AMPLE])) {
+    const plain = bestOrder(task, rehearsal, [...new Set([world, AMPLE])]);
+    if (plain === undefined) continue;
+    const { order, payment } = withDetours(task, rehearsal, world, plain);
+    const isShort = tight.amountMsat - order.amountMsat > 2n * detourAllowanceMsat(tight.amountMsat);
+    return {
+      amountMsat: order.amountMsat,
+      feeBudgetMsat: order.feeBudgetMsat,
+      parametersFor: parametersOf(problem, order, problem.firstHops),
+      shortChannelIds: publicChannelIds(payment.parts.map((part) => part.path)),
+      ...(isShort ? { shortfall } : {}),
+    };
+  }
+  return { shortfall };
+}
+
+/** An order that is paid round empty hops as well, if that costs no more than is allowed for them. */
+function withDetours(task: PlanTask, rehearsal: Rehearsal, world: World, plain: PaidOrder): PaidOrder {
+  const { order, payment } = plain;
+  const allowanceMsat = detourAllowanceMsat(order.amountMsat);
+  if (order.feeBudgetMsat >= payment.feeMsat + allowanceMsat) return plain;
+  const largest = payment.parts.reduce((a, b) => (b.amountMsat > a.amountMsat ? b : a));
+  const worlds = detourWorlds(rehearsal, world, largest);
+  for (const detour of new Set([...worlds.slice(-1), ...worlds.slice(0, 1)])) {
+    const hardy = bestOrder(task, rehearsal, [...new Set([detour, world, AMPLE])]);
+    if (hardy === undefined) continue;
+    const costMsat = task.isQuote
+      ? hardy.order.feeBudgetMsat - order.feeBudgetMsat
+      : order.amountMsat - hardy.order.amountMsat;
+    if (costMsat <= allowanceMsat) return { order: hardy.order, payment };
+  }
+  return plain;
+}

@@ -1,0 +1,142 @@
+import { hopAmountsMsat, type Part, type Path, type Payment } from "../../graph/payment.js";
+import type { RoutingProblem } from "../../graph/problem.js";
+import type { Attempt } from "../../request.js";
+import type { Memory, Pair } from "./memory.js";
+import { KnownNetwork, keyOf, wholeNetwork } from "./network.js";
+import { type PathQuery, pathOf } from "./pathfinder.js";
+import { type Outlet, outletsOf, Router } from "./router.js";
+import { halved } from "./splitting.js";
+
+/** What `SendPaymentV2` is told, as far as it is ours to choose. */
+export interface Order extends Attempt {
+  /** 0 sets no limit. */
+  readonly shardMsat: bigint;
+}
+
+/** A guess at the balances that we cannot see. */
+export interface World {
+  /** What each pair can forward, as a share of its capacity. */
+  readonly share: number;
+  /** The pairs that can forward less. */
+  readonly low: ReadonlyMap<string, Pair & { readonly balanceMsat: number }>;
+}
+
+export const AMPLE: World = { share: 1, low: new Map() };
+
+/** LND's default timeout of a minute leaves time for about this many. */
+const MAX_FAILURES = 24;
+/** The channel list rounds each balance down to a sat, and the router does not. */
+const HIDDEN_MSAT = 999;
+
+/**
+ * Plays `SendPaymentV2` through. Trying many orders on the whole graph would take too long, so they are tried
+ * on the part of it that searches of the whole have shown to matter, and only the chosen one on all of it.
+ */
+export class Rehearsal {
+  readonly problem: RoutingProblem;
+  readonly memory: Memory;
+  readonly whole: Router;
+  readonly #known: KnownNetwork;
+  #sketch: { router: Router; size: number } | undefined;
+
+  constructor(problem: RoutingProblem, memory: Memory, paths: readonly Path[]) {
+    this.problem = problem;
+    this.memory = memory;
+    const network = wholeNetwork(problem);
+    const known = new KnownNetwork(problem, network);
+    for (const path of paths) known.add(path);
+    for (const edge of problem.firstHops) known.nodes.add(edge.to);
+    this.#known = known;
+    this.whole = new Router(problem, network, (labels) => {
+      for (const node of [...known.nodes]) {
+        const label = labels.get(node);
+        if (label) known.add(pathOf(problem, label));
+      }
+    });
+  }
+
+  /** A router on the known part. It is the same one until that part grows. */
+  get sketch(): Router {
+    const { size } = this.#known;
+    if (this.#sketch?.size !== size) this.#sketch = { router: new Router(this.problem, this.#known), size };
+    return this.#sketch.router;
+  }
+
+  /** The payment in the first world, if the order is paid in all of them. */
+  pay(router: Router, order: Order, worlds: readonly World[]): Payment | undefined {
+    let first: Payment | undefined;
+    for (const world of worlds) {
+      const payment = this.#send(router, order, world, 0);
+      if (!payment || (payment.parts.length > 1 && !this.#send(router, order, world, HIDDEN_MSAT)))
+        return undefined;
+      first ??= payment;
+    }
+    return first;
+  }
+
+  /** What LND remembers once it has run into each low pair of a world. */
+  memoryOf({ low }: World): Memory {
+    return [...low.values()].reduce(
+      (memory, pair) => memory.afterFailure(pair, pair.balanceMsat + 1),
+      this.memory,
+    );
+  }
+
+  /** A failure is taken to come back before the next shard leaves. */
+  #send(router: Router, order: Order, world: World, hiddenMsat: number): Payment | undefined {
+    const { maxParts } = this.problem;
+    const shardMsat = Number(order.shardMsat || order.amountMsat);
+    if (shardMsat * maxParts < order.amountMsat) return undefined;
+    const outlets = outletsOf(this.problem, hiddenMsat);
+    const loadsMsat = new Map<string, number>();
+    const parts: Part[] = [];
+    let { memory } = this;
+    let [leftMsat, feeMsat, failures] = [Number(order.amountMsat), 0n, 0];
+
+    while (leftMsat > 0) {
+      if (parts.length === maxParts || failures > MAX_FAILURES) return undefined;
+      const feeLimitMsat = Number(order.feeBudgetMsat - feeMsat);
+      const query = { memory, amountMsat: Math.min(leftMsat, shardMsat), feeLimitMsat };
+      const shard = this.#nextShard(router, query, outlets, parts.length);
+      if (shard === undefined) return undefined;
+      const { outlet, part } = shard;
+      const amountsMsat = hopAmountsMsat(part).map(Number);
+      const loadAt = (hop: number): number => (loadsMsat.get(keyOf(part.path[hop])) ?? 0) + amountsMsat[hop];
+      const stuck = part.path.findIndex(
+        (edge, hop) => hop > 0 && loadAt(hop) > this.#balanceMsat(edge, world),
+      );
+      if (stuck > 0) {
+        for (let hop = 1; hop < stuck; hop++) memory = memory.afterSuccess(part.path[hop], amountsMsat[hop]);
+        memory = memory.afterFailure(part.path[stuck], amountsMsat[stuck]);
+        failures++;
+        continue;
+      }
+      for (let hop = 1; hop < part.path.length; hop++) loadsMsat.set(keyOf(part.path[hop]), loadAt(hop));
+      outlet.usedMsat += amountsMsat[0];
+      outlet.htlcs++;
+      parts.push(part);
+      leftMsat -= Number(part.amountMsat);
+      feeMsat += BigInt(amountsMsat[0]) - part.amountMsat;
+    }
+    return feeMsat <= order.feeBudgetMsat ? { amountMsat: order.amountMsat, feeMsat, parts } : undefined;
+  }
+
+  #nextShard(
+    router: Router,
+    query: PathQuery,
+    outlets: readonly Outlet[],
+    partsSent: number,
+  ): { outlet: Outlet; part: Part } | undefined {
+    let amountMsat: number | undefined = query.amountMsat;
+    for (; amountMsat !== undefined; amountMsat = halved(amountMsat, partsSent, this.problem.maxParts)) {
+      const route = router.route({ ...query, amountMsat }, outlets);
+      if (route) return { outlet: route.outlet, part: { path: route.path, amountMsat: BigInt(amountMsat) } };
+    }
+    return undefined;
+  }
+
+  #balanceMsat(pair: Pair, world: World): number {
+    const usualMsat = world.share * this.#known.capacityMsat(pair);
+    return Math.min(usualMsat, world.low.get(keyOf(pair))?.balanceMsat ?? usualMsat);
+  }
+}
