@@ -69,8 +69,6 @@ async function* checkScores(
       "node.pathfinding_scores is unset, but on mainnet ldk-server routes by scores that it downloads; " +
         "name the same source, or a fee budget may miss the routes that it picks",
     );
-  } else if (node.payer !== "ldk") {
-    yield warning("node.pathfinding_scores is only for ldk-server; drop it");
   } else {
     yield await loadScoreSource(settings.pathfindingScores).then(
       ({ shortChannelIds: { length } }) => ok(`node.pathfinding_scores tells of ${channels(length)}`),
