@@ -8,7 +8,7 @@ export function atOnce<Result>(steps: Steps<Result>): Result {
   }
 }
 
-const ITEMS_A_STEP = 1024;
+const ITEMS_A_STEP = 256;
 
 export function* forEachInSteps(count: number, work: (index: number) => void): Steps<void> {
   for (let start = 0; start < count; start += ITEMS_A_STEP) {

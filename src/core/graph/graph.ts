@@ -1,3 +1,4 @@
+import { atOnce, forEachInSteps, type Steps } from "../steps.js";
 import { GraphBuilder } from "./builder.js";
 import type { GraphChannel } from "./gossip.js";
 import { allocateTerms, type Graph, TERM_NAMES, type Terms, termsOf } from "./layout.js";
@@ -61,19 +62,30 @@ export function graphHolds(graph: Graph, shortChannelId: bigint, channel: GraphC
 
 /** A copy with some channels changed, new or gone. One that is gone keeps its place, and carries nothing. */
 export function patchGraph(graph: Graph, changes: ReadonlyMap<bigint, GraphChannel | undefined>): Graph {
-  const added: GraphChannel[] = [];
-  const inPlace: [bigint, GraphChannel | undefined][] = [];
-  for (const [shortChannelId, channel] of changes) {
+  return atOnce(patchInSteps(graph, changes));
+}
+
+export function* patchInSteps(
+  graph: Graph,
+  changes: ReadonlyMap<bigint, GraphChannel | undefined>,
+): Steps<Graph> {
+  const entries = [...changes];
+  const added = new GraphBuilder();
+  const inPlace: typeof entries = [];
+  yield* forEachInSteps(entries.length, (index) => {
+    const [shortChannelId, channel] = entries[index];
     const edges = findEdges(graph, shortChannelId);
-    if (edges && joinsSameNodes(graph, edges, channel)) inPlace.push([shortChannelId, channel]);
-    else if (channel) added.push(channel);
-  }
-  const patched = added.length === 0 ? withTermsCopied(graph) : unionOf(graph, buildGraph(added));
-  for (const [shortChannelId, channel] of inPlace) {
+    if (edges && joinsSameNodes(graph, edges, channel)) inPlace.push(entries[index]);
+    else if (channel) added.add(channel);
+  });
+  const small = yield* added.buildInSteps();
+  const patched = channelCount(small) === 0 ? withTermsCopied(graph) : yield* unionOf(graph, small);
+  yield* forEachInSteps(inPlace.length, (index) => {
+    const [shortChannelId, channel] = inPlace[index];
     const edges = findEdges(patched, shortChannelId) as [number, number];
     writeTerms(patched, edges[0], termsOf(channel, "oneToTwo"));
     writeTerms(patched, edges[1], termsOf(channel, "twoToOne"));
-  }
+  });
   return patched;
 }
 

@@ -1,3 +1,4 @@
+import type { Steps } from "../steps.js";
 import { layOutEdges } from "./edges.js";
 import { type Graph, sharedArray, TERM_NAMES } from "./layout.js";
 import { compareKeys, KEY_BYTES, lowerBound } from "./node-key.js";
@@ -13,13 +14,14 @@ interface Places {
  * A graph with the channels of both; where they share a short id, that of `small`. Nothing is sorted
  * again, and terms move in long runs, so it costs little more than a copy of `large`.
  */
-export function unionOf(large: Graph, small: Graph): Graph {
+export function* unionOf(large: Graph, small: Graph): Steps<Graph> {
   const nodes = placesOf(large.nodeKeys.length / KEY_BYTES, small.nodeKeys.length / KEY_BYTES, (a, b) =>
     compareKeys(large.nodeKeys, a, small.nodeKeys, b),
   );
   const channels = placesOf(large.shortChannelIds.length, small.shortChannelIds.length, (a, b) =>
     Number(large.shortChannelIds[a] - small.shortChannelIds[b]),
   );
+  yield;
   const nodeKeys = sharedArray(Uint8Array, nodes.count * KEY_BYTES);
   const shortChannelIds = sharedArray(BigUint64Array, channels.count);
   const ends = new Uint32Array(2 * channels.count);
@@ -28,19 +30,23 @@ export function unionOf(large: Graph, small: Graph): Graph {
     { part: small, nodePlaces: nodes.ofSmall, channelPlaces: channels.ofSmall },
   ];
   for (const { part, nodePlaces, channelPlaces } of parts) {
-    forEachRun(nodePlaces, (start, end, to) =>
-      nodeKeys.set(part.nodeKeys.subarray(start * KEY_BYTES, end * KEY_BYTES), to * KEY_BYTES),
-    );
-    forEachRun(channelPlaces, (start, end, to) =>
-      shortChannelIds.set(part.shortChannelIds.subarray(start, end), to),
-    );
+    for (const { start, end, to } of runsOf(nodePlaces)) {
+      nodeKeys.set(part.nodeKeys.subarray(start * KEY_BYTES, end * KEY_BYTES), to * KEY_BYTES);
+    }
+    for (const { start, end, to } of runsOf(channelPlaces)) {
+      shortChannelIds.set(part.shortChannelIds.subarray(start, end), to);
+    }
     writeEnds(ends, part, nodePlaces, channelPlaces);
+    yield;
   }
   const union = layOutEdges(nodeKeys, shortChannelIds, ends);
   for (const { part, channelPlaces } of parts) {
-    forEachRun(edgePlacesOf(union, part, channelPlaces), (start, end, to) => {
-      for (const name of TERM_NAMES) union[name].set(part[name].subarray(start, end), to);
-    });
+    yield;
+    const edgeRuns = runsOf(edgePlacesOf(union, part, channelPlaces));
+    for (const name of TERM_NAMES) {
+      yield;
+      for (const { start, end, to } of edgeRuns) union[name].set(part[name].subarray(start, end), to);
+    }
   }
   return union;
 }
@@ -89,11 +95,13 @@ function edgePlacesOf(union: Graph, part: Graph, channelPlaces: Uint32Array): Ui
   return places;
 }
 
-/** Calls `move` for each stretch of items that stay neighbours. */
-function forEachRun(places: Uint32Array, move: (start: number, end: number, to: number) => void): void {
+/** The stretches of items that stay neighbours, and where each goes. */
+function runsOf(places: Uint32Array): { start: number; end: number; to: number }[] {
+  const runs = [];
   for (let start = 0, end = 1; end <= places.length; end++) {
     if (end < places.length && places[end] === places[end - 1] + 1) continue;
-    move(start, end, places[start]);
+    runs.push({ start, end, to: places[start] });
     start = end;
   }
+  return runs;
 }

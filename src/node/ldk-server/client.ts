@@ -2,7 +2,6 @@ import {
   create,
   type DescMessage,
   type DescMethodUnary,
-  type MessageInitShape,
   type MessageShape,
   toBinary,
 } from "@bufbuild/protobuf";
@@ -11,12 +10,14 @@ import type { ChannelHolding, Holdings } from "../../core/funds/holdings.js";
 import type { GraphChannel } from "../../core/graph/gossip.js";
 import { LightningNodeService } from "../../gen/ldkserver/v1/node_pb.js";
 import type { NodeInfo } from "../node-client.js";
+import { inSlices } from "../slices.js";
 import type { GraphNode, LdkServerApi, Skip } from "./api.js";
 import { toHoldings } from "./balance-messages.js";
 import { decode, decodeLists } from "./decode.js";
 import { isInternalFault, isUnknownId } from "./failures.js";
+import { graphChannelRequest, readChannelIds, readGraphChannel } from "./graph-wire.js";
 import { readItem, SKIP_NOTHING } from "./items.js";
-import { toChannels, toGraphChannel, toGraphNode, toNodeInfo } from "./node-messages.js";
+import { toChannels, toGraphNode, toNodeInfo } from "./node-messages.js";
 import { Transport } from "./transport.js";
 
 const { method: METHODS } = LightningNodeService;
@@ -44,7 +45,9 @@ export class LdkServerClient implements LdkServerApi {
   }
 
   async listGraphChannelIds(signal?: AbortSignal): Promise<bigint[]> {
-    return (await this.#read(METHODS.graphListChannels, signal)).shortChannelIds;
+    return inSlices(
+      readChannelIds(await this.#transport.unary(METHODS.graphListChannels.name, EMPTY_REQUEST, signal)),
+    );
   }
 
   async getGraphChannel(
@@ -52,12 +55,15 @@ export class LdkServerClient implements LdkServerApi {
     signal?: AbortSignal,
     skip = SKIP_NOTHING,
   ): Promise<GraphChannel | undefined> {
-    const method = METHODS.graphGetChannel;
-    const bytes = await this.#lookUp(method, { shortChannelId }, signal);
+    const bytes = await this.#lookUp(
+      METHODS.graphGetChannel.name,
+      graphChannelRequest(shortChannelId),
+      signal,
+    );
     return (
       bytes &&
       readItem({ item: "graph_channel" }, naming(shortChannelId, skip), () =>
-        toGraphChannel(shortChannelId, decode(method.output, bytes)),
+        readGraphChannel(shortChannelId, bytes),
       )
     );
   }
@@ -68,7 +74,11 @@ export class LdkServerClient implements LdkServerApi {
     skip = SKIP_NOTHING,
   ): Promise<GraphNode | undefined> {
     const method = METHODS.graphGetNode;
-    const bytes = await this.#lookUp(method, { nodeId }, signal);
+    const bytes = await this.#lookUp(
+      method.name,
+      toBinary(method.input, create(method.input, { nodeId })),
+      signal,
+    );
     // The node may be a payee, and so is not named.
     return bytes && readItem({ item: "graph_node" }, skip, () => toGraphNode(decode(method.output, bytes)));
   }
@@ -99,17 +109,13 @@ export class LdkServerClient implements LdkServerApi {
   }
 
   /** Undefined if the node does not know the id. */
-  async #lookUp<In extends DescMessage>(
-    method: DescMethodUnary<In>,
-    id: MessageInitShape<In>,
+  async #lookUp(
+    method: string,
+    request: Uint8Array,
     signal: AbortSignal | undefined,
   ): Promise<Buffer | undefined> {
     try {
-      return await this.#transport.unary(
-        method.name,
-        toBinary(method.input, create(method.input, id)),
-        signal,
-      );
+      return await this.#transport.unary(method, request, signal);
     } catch (error) {
       if (isUnknownId(error)) return undefined;
       throw error;

@@ -1,12 +1,7 @@
-/** What ldk-server says of itself and of the graph, checked and put in our own types. */
+/** What ldk-server says of itself and of other nodes, checked and put in our own types. */
 import type { ChannelHolding } from "../../core/funds/holdings.js";
-import type { ChannelPolicy, GraphChannel } from "../../core/graph/gossip.js";
 import type { Network } from "../../core/network.js";
-import type {
-  GraphChannelUpdate,
-  GraphGetChannelResponse,
-  GraphGetNodeResponse,
-} from "../../gen/ldkserver/v1/graph_pb.js";
+import type { GraphGetNodeResponse } from "../../gen/ldkserver/v1/graph_pb.js";
 import {
   type Channel,
   type GetNodeInfoResponse,
@@ -79,31 +74,6 @@ function toChannel(channel: Channel): ChannelHolding {
       feeratePerKw: channel.feerateSatPer1000Weight,
       inboundCapacityMsat: checkedMsat(channel.inboundCapacityMsat),
     },
-  };
-}
-
-export function toGraphChannel(shortChannelId: bigint, message: GraphGetChannelResponse): GraphChannel {
-  const channel = present(message.channel, "the channel");
-  return {
-    shortChannelId,
-    nodeOne: checkedNodeId(channel.nodeOne),
-    nodeTwo: checkedNodeId(channel.nodeTwo),
-    capacityMsat: channel.capacitySats === undefined ? undefined : checkedSatToMsat(channel.capacitySats),
-    oneToTwo: channel.oneToTwo && toPolicy(channel.oneToTwo),
-    twoToOne: channel.twoToOne && toPolicy(channel.twoToOne),
-  };
-}
-
-/** Strangers set these terms, so an absurd one is no fault of the node's. Routing deals with it. */
-function toPolicy(update: GraphChannelUpdate): ChannelPolicy {
-  const fees = present(update.fees, "a channel's fees");
-  return {
-    enabled: update.enabled,
-    baseFeeMsat: BigInt(fees.baseMsat),
-    feePpm: fees.proportionalMillionths,
-    htlcMinimumMsat: update.htlcMinimumMsat,
-    htlcMaximumMsat: update.htlcMaximumMsat,
-    cltvDelta: update.cltvExpiryDelta,
   };
 }
 

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { buildGraph, graphHolds, patchGraph, sameGraph } from "../../../src/core/graph/graph.js";
 import { unionOf } from "../../../src/core/graph/union.js";
+import { atOnce } from "../../../src/core/steps.js";
 
 const key = (index) => `0${2 + (index % 2)}${((index * 37) % 256).toString(16).padStart(2, "0").repeat(32)}`;
 const policy = (feePpm) => ({
@@ -23,7 +24,7 @@ const channels = fc.array(channel, { maxLength: 30 });
 
 test("the union of two graphs is the graph of all their channels, the later of two with one id", () => {
   const property = fc.property(channels, channels, (first, second) =>
-    sameGraph(unionOf(buildGraph(first), buildGraph(second)), buildGraph([...first, ...second])),
+    sameGraph(atOnce(unionOf(buildGraph(first), buildGraph(second))), buildGraph([...first, ...second])),
   );
   expect(fc.check(property, { seed: 16, numRuns: 300 }).counterexample).toBeNull();
 });

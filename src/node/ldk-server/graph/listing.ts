@@ -17,10 +17,14 @@ export class Listing {
   /** New channels that lack a policy, with the number of reads that each has left. */
   #unfinished = new Map<bigint, number>();
 
-  constructor(source: GraphSource, loaded: readonly bigint[]) {
+  static async of(source: GraphSource, loaded: readonly bigint[]): Promise<Listing> {
+    return new Listing(source, await inSlices(sorted(loaded)));
+  }
+
+  private constructor(source: GraphSource, ids: BigUint64Array) {
     this.#source = source;
-    this.loadedCount = loaded.length;
-    this.#ids = new BigUint64Array(loaded).sort();
+    this.loadedCount = ids.length;
+    this.#ids = ids;
   }
 
   /** What has opened or closed since the last call that worked; undefined if it is time for a whole load. */
@@ -46,13 +50,21 @@ export class Listing {
   }
 }
 
+function* sorted(listed: readonly bigint[]): Steps<BigUint64Array> {
+  const ids = new BigUint64Array(listed.length);
+  yield* forEachInSteps(ids.length, (index) => {
+    ids[index] = listed[index];
+  });
+  ids.sort();
+  yield;
+  return ids;
+}
+
 function* compare(
   before: BigUint64Array,
   listed: readonly bigint[],
 ): Steps<{ ids: BigUint64Array; opened: bigint[]; closed: bigint[] }> {
-  yield;
-  const ids = new BigUint64Array(listed).sort();
-  yield;
+  const ids = yield* sorted(listed);
   const opened: bigint[] = [];
   const closed: bigint[] = [];
   let next = 0;

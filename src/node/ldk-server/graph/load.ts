@@ -3,6 +3,7 @@ import type { GraphChannel } from "../../../core/graph/gossip.js";
 import { type Graph, GraphBuilder } from "../../../core/graph/graph.js";
 import { forEachBounded } from "../../bounded.js";
 import { inSlices } from "../../slices.js";
+import { abortable } from "../abortable.js";
 import type { LdkServerApi } from "../api.js";
 
 export type GraphSource = Pick<LdkServerApi, "listGraphChannelIds" | "getGraphChannel">;
@@ -66,11 +67,12 @@ export class GraphLoad {
     this.#listed = listed;
     if (this.#read.size > 0) this.#forgetAllBut(new Set(listed));
     let isWhole = true;
-    await forEachBounded(listed, READS_IN_FLIGHT, async (shortChannelId) => {
+    const read = async (shortChannelId: bigint): Promise<void> => {
+      signal.throwIfAborted();
       if (this.#read.has(shortChannelId)) return;
       // This read is newer than any correction so far.
       this.#corrections.delete(shortChannelId);
-      const channel = await this.#source.getGraphChannel(shortChannelId, signal);
+      const channel = await this.#source.getGraphChannel(shortChannelId);
       if (channel === undefined) {
         isWhole = false;
         // The builder may still hold it from before the node dropped and listed it again.
@@ -80,7 +82,11 @@ export class GraphLoad {
       this.#builder.add(channel);
       this.#read.add(shortChannelId);
       this.#logProgress();
-    });
+    };
+    // One listener for the whole load costs less than one for each call.
+    await abortable<void>(signal, (resolve, reject) =>
+      forEachBounded(listed, READS_IN_FLIGHT, read).then(resolve, reject),
+    );
     return isWhole;
   }
 

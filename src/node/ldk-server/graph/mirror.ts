@@ -1,13 +1,14 @@
 import type { Logger } from "pino";
 import { messageOf, SendableError } from "../../../core/errors.js";
 import type { GraphChannel } from "../../../core/graph/gossip.js";
-import { type Graph, graphHolds, patchGraph, sameGraph } from "../../../core/graph/graph.js";
+import { type Graph, graphHolds } from "../../../core/graph/graph.js";
 import type { Doubts, GraphCopy, GraphSnapshot } from "../../node-client.js";
 import { SharedReads } from "../../shared-reads.js";
 import { abortable } from "../abortable.js";
 import type { GraphNode, LdkServerApi } from "../api.js";
+import { LatestGraph } from "./latest.js";
 import { Listing } from "./listing.js";
-import { type ChannelReads, GraphLoad, type GraphSource } from "./load.js";
+import { GraphLoad, type GraphSource } from "./load.js";
 import { readDoubted } from "./recheck.js";
 
 const FIRST_RETRY_MS = 250;
@@ -37,14 +38,14 @@ interface Waiter {
   readonly reject: (error: unknown) => void;
 }
 
-/** A copy of the node's graph, loaded in the background. Each change makes a new graph. */
+/** A copy of the node's graph, loaded in the background, and mended between loads. */
 export class GraphMirror implements GraphCopy {
   readonly #options: GraphMirrorOptions;
   readonly #stopping = new AbortController();
+  readonly #latest = new LatestGraph();
   readonly #channelReads = new SharedReads((id: bigint) => this.#reread(id));
   readonly #nodeReads = new SharedReads((nodeId: string) => this.#options.client.getGraphNode(nodeId));
   #running: Promise<void> | undefined;
-  #snapshot: GraphSnapshot | undefined;
   #load: GraphLoad | undefined;
   /** Callers of `refreshNow`: those for whom the load under way is new enough, and those who came later. */
   #served: Waiter[] = [];
@@ -71,7 +72,7 @@ export class GraphMirror implements GraphCopy {
   }
 
   current(): GraphSnapshot | undefined {
-    return this.#snapshot;
+    return this.#latest.snapshot;
   }
 
   refreshNow(): Promise<void> {
@@ -88,7 +89,7 @@ export class GraphMirror implements GraphCopy {
   }
 
   async recheck(searched: Graph, doubts: Doubts, signal?: AbortSignal): Promise<boolean> {
-    if (this.#snapshot === undefined) return false;
+    if (this.current() === undefined) return false;
     const { shortChannelIds, hardToReach } = doubts;
     const mayBeBack = hardToReach.length > 0 ? this.#lastChanged : [];
     const reader = {
@@ -100,13 +101,10 @@ export class GraphMirror implements GraphCopy {
       shortChannelIds: [...shortChannelIds, ...mayBeBack],
       hardToReach,
     });
-    const stale = changesTo(searched, fresh);
-    const snapshot = this.#snapshot;
-    if (stale.size === 0 && snapshot.graph === searched) return false;
-    const graph = patched(snapshot.graph, fresh);
-    if (graph !== snapshot.graph) this.#snapshot = { ...snapshot, graph };
-    this.#lastChanged = [...new Set([...stale.keys(), ...this.#lastChanged])].slice(0, LAST_CHANGED_COUNT);
-    return stale.size > 0;
+    const stale = [...fresh.keys()].filter((id) => !graphHolds(searched, id, fresh.get(id)));
+    if (stale.length > 0 || this.current()?.graph !== searched) await this.#latest.patch(fresh);
+    this.#lastChanged = [...new Set([...stale, ...this.#lastChanged])].slice(0, LAST_CHANGED_COUNT);
+    return stale.length > 0;
   }
 
   async #reread(shortChannelId: bigint): Promise<GraphChannel | undefined> {
@@ -131,8 +129,8 @@ export class GraphMirror implements GraphCopy {
       const load = this.#load;
       try {
         await load.run(signal);
-        const listing = new Listing(bulkClient, load.listed);
-        this.#swapIn(load, await load.build());
+        const listing = await Listing.of(bulkClient, load.listed);
+        await this.#swapIn(load);
         return listing;
       } catch (error) {
         if (signal.aborted) break;
@@ -154,14 +152,12 @@ export class GraphMirror implements GraphCopy {
     return undefined;
   }
 
-  #swapIn(load: GraphLoad, asRead: Graph): void {
-    const built = patched(asRead, load.corrections);
-    const previous = this.#snapshot?.graph;
-    const graph = previous !== undefined && sameGraph(previous, built) ? previous : built;
-    this.#snapshot = { graph, syncedAt: load.startedAt, checkedAt: load.startedAt };
+  async #swapIn(load: GraphLoad): Promise<void> {
+    const previous = this.current()?.graph;
+    await this.#latest.replace(await load.build(), load.corrections, load.startedAt);
     this.#load = undefined;
     const tookMs = Date.now() - load.startedAt.getTime();
-    const level = graph === previous ? "debug" : "info";
+    const level = this.current()?.graph === previous ? "debug" : "info";
     this.#options.logger[level]({ channels: load.readCount, tookMs }, "the graph is loaded");
     for (const waiter of this.#served.splice(0)) waiter.resolve();
   }
@@ -189,8 +185,7 @@ export class GraphMirror implements GraphCopy {
   async #catchUp(listing: Listing): Promise<boolean> {
     const checkedAt = new Date();
     const reads = await listing.readChanges(this.#stopping.signal);
-    const snapshot = this.#snapshot;
-    if (reads && snapshot) this.#snapshot = { ...snapshot, graph: patched(snapshot.graph, reads), checkedAt };
+    if (reads) await this.#latest.patch(reads, checkedAt);
     return reads === undefined;
   }
 
@@ -204,16 +199,4 @@ export class GraphMirror implements GraphCopy {
       };
     });
   }
-}
-
-function changesTo(graph: Graph, reads: ChannelReads): ChannelReads {
-  return new Map(
-    [...reads].filter(([shortChannelId, channel]) => !graphHolds(graph, shortChannelId, channel)),
-  );
-}
-
-/** The same graph, if it already agrees with the reads. */
-function patched(graph: Graph, reads: ChannelReads): Graph {
-  const changes = changesTo(graph, reads);
-  return changes.size === 0 ? graph : patchGraph(graph, changes);
 }

@@ -53,8 +53,7 @@ function setUp(count, readMs = READ_MS, options = { refreshIntervalMs: INTERVAL_
       failIfDown();
       return [...node.channels.keys()];
     },
-    async getGraphChannel(id, signal) {
-      signal.throwIfAborted();
+    async getGraphChannel(id) {
       failIfDown();
       node.reads++;
       node.mostInFlight = Math.max(node.mostInFlight, ++node.inFlight);
