@@ -68,5 +68,5 @@ test("a channel too small for LDK's default path count is drained too", async ()
   const reliable = await withdraw(channels, byDefault);
   expect(reliable.status).toBe("paid");
   expect(reliable.leftMsat).toBeLessThan(2000n);
-  expect((await withdraw(channels, byBuffer)).status).toBe("failed");
+  expect((await withdraw(channels, byBuffer)).status).toBe("paid");
 });

@@ -155,6 +155,7 @@ describe("the routes returned settle", () => {
           ...Array(4).fill({ from, to: "payee", htlcMaximumMsat: 5_000_000n }),
         ]),
       ],
+      request: { maxParts: 10 },
       sat: 50_000n,
       parts: 10,
     },

@@ -58,6 +58,8 @@ export async function startService({
     logLines,
     /** Loads the node's graph as it is now. */
     graphReady: () => app.useCases.node.graph.refreshNow(),
+    /** Reads the node's scores now, as the service does every few seconds. */
+    scoresRead: () => app.useCases.node.learned.refreshNow(),
     /** The sum of the samples in /metrics that begin with `prefix`. */
     async metric(prefix: string) {
       const lines = (await (await fetch(`${httpUrl}/metrics`)).text()).split("\n");

@@ -101,30 +101,32 @@ export function quoteBuffered(query: BufferQuery, amountMsat: bigint): Estimate 
   const buffer = new Buffered(query);
   const most = estimateBuffered({ ...query, failedAttempts: [] });
   const refuse = (limitedBy: Limit, why: string): Estimate => ({
-    ...nothingSendable(payer, "FEE_BUFFER", limitedBy, `${formatMsat(amountMsat)} cannot be sent: ${why}`),
+    ...nothingSendable(payer, "FEE_BUFFER", limitedBy, `${formatMsat(amountMsat)} cannot be sent${why}`),
     minimumMsat: most.minimumMsat,
     ceilingMsat: most.amountMsat,
   });
   if (amountMsat > most.amountMsat) {
-    return refuse(
-      most.limitedBy === "DUST" ? "BALANCE" : most.limitedBy,
-      `it is more than the maximum. ${most.explanation}`,
-    );
+    return refuse(most.limitedBy === "DUST" ? "BALANCE" : most.limitedBy, beyond(most));
   }
   let plan = amountMsat < most.minimumMsat ? undefined : buffer.plan(amountMsat);
   if (!plan) {
     const isBelowBounds = amountMsat < (query.bounds?.minimumMsat ?? 0n);
     return refuse(
       isBelowBounds ? "DESTINATION_MINIMUM" : "HTLC_MINIMUM",
-      "it is under the smallest payment that can be made.",
+      ": it is under the smallest payment that can be made.",
     );
   }
   if (repeatsFailure({ ...plan, amountMsat }, query)) plan = buffer.widened(amountMsat);
   if (!plan || repeatsFailure({ ...plan, amountMsat }, query)) {
-    return refuse("LIQUIDITY", "it has failed with all the budget that it may have.");
+    return refuse("LIQUIDITY", ": it has failed with all the budget that it may have.");
   }
   const explanation = `${formatMsat(amountMsat)} can be sent, with a fee buffer of ${formatMsat(plan.feeBudgetMsat)}.`;
   return toEstimate({ ...plan, amountMsat }, amountMsat, "DESTINATION_MAXIMUM", explanation);
+}
+
+/** Ends the refusal of an amount that is over a maximum. */
+export function beyond({ amountMsat, explanation }: Estimate): string {
+  return amountMsat > 0n ? `. At most ${explanation}` : explanation.replace("Nothing can be sent", "");
 }
 
 /** The answer that nothing can be sent, and why. */
@@ -167,11 +169,7 @@ class Buffered {
 
   /** Undefined where the node could not pay the amount, or only with next to nothing for fees. */
   plan(amountMsat: bigint, share = LEAST_BUDGET_SHARE): BlindPlan | undefined {
-    const bufferMsat = bufferBesideMsat(amountMsat, this.query.policy);
-    const budgetMsat = min(
-      min(bufferMsat, this.query.maxFeeMsat ?? bufferMsat),
-      this.spend.spendMsat - amountMsat,
-    );
+    const budgetMsat = this.#bufferMsat(amountMsat);
     const plan = this.#planWith(amountMsat, budgetMsat);
     return plan && plan.feeBudgetMsat * share >= budgetMsat ? plan : undefined;
   }
@@ -187,10 +185,22 @@ class Buffered {
 
   /** The most, up to `highMsat`, that the node could pay with its whole buffer. 0 if there is none. */
   mostPayableMsat(lowMsat: bigint, highMsat: bigint): bigint {
-    return bisect(max(lowMsat, 1n), highMsat, (amountMsat) => this.plan(amountMsat, 1n) !== undefined) ?? 0n;
+    const toldMsat = this.#ask(highMsat, this.#bufferMsat(highMsat))?.amountMsat;
+    const isPayable = (amountMsat: bigint): boolean => this.plan(amountMsat, 1n) !== undefined;
+    return bisect(max(lowMsat, 1n), toldMsat ?? highMsat, isPayable) ?? 0n;
+  }
+
+  #bufferMsat(amountMsat: bigint): bigint {
+    const bufferMsat = bufferBesideMsat(amountMsat, this.query.policy);
+    return min(min(bufferMsat, this.query.maxFeeMsat ?? bufferMsat), this.spend.spendMsat - amountMsat);
   }
 
   #planWith(amountMsat: bigint, feeBudgetMsat: bigint): BlindPlan | undefined {
+    const plan = this.#ask(amountMsat, feeBudgetMsat);
+    return (plan?.amountMsat ?? amountMsat) === amountMsat ? plan : undefined;
+  }
+
+  #ask(amountMsat: bigint, feeBudgetMsat: bigint): BlindPlan | undefined {
     const { channels, payer = DEFAULT_PAYER } = this.query;
     return amountMsat > 0n
       ? PAYERS[payer].planBlind(channels, { amountMsat, feeBudgetMsat }, this.query)

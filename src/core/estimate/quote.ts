@@ -1,10 +1,11 @@
-import type { Limit } from "../answer.js";
+import type { Estimate, Limit } from "../answer.js";
 import { UNCAPPED_BPS } from "../fees.js";
 import { NO_PAYMENT, publicChannelIds, toRoute } from "../graph/payment.js";
 import { formatMsat } from "../money.js";
 import type { Shortfall } from "../payer/payer.js";
 import { DEFAULT_PAYER, PAYERS } from "../payer/payers.js";
 import { spendOf } from "../spend.js";
+import { beyond, nothingSendable } from "./buffer.js";
 import { estimateToDestination, type RouteEstimate } from "./estimate.js";
 import { describeCap, doubtsOf } from "./explanation.js";
 import { figuresOf, planPayment } from "./planning.js";
@@ -44,51 +45,45 @@ export function quoteToDestination(query: QuoteQuery): RouteEstimate {
   };
 }
 
-/** Says what is short, from the most that could be sent. */
+/** Says what is short, beside the most that could be sent. */
 function refusal(query: QuoteQuery, shortfall?: Shortfall): RouteEstimate {
   const { amountMsat, destination, payer = DEFAULT_PAYER } = query;
   const unbounded = { ...query, destination: { payee: destination.payee }, failedAttempts: [] };
   const { estimate: most, shortChannelIds } = estimateToDestination({ ...unbounded, strategy: "TIGHT" });
-  const ceilingMsat = most.ceilingMsat ?? 0n;
-  const spend = spendOf(query.channels, query.maxSpendMsat);
-
-  const [limitedBy, why] = ((): [Limit, string] => {
-    const { minimumMsat = 1n, maximumMsat = amountMsat } = destination;
-    if (amountMsat < minimumMsat)
-      return ["DESTINATION_MINIMUM", `the destination takes at least ${formatMsat(minimumMsat)}.`];
-    if (amountMsat > maximumMsat)
-      return ["DESTINATION_MAXIMUM", `the destination takes at most ${formatMsat(maximumMsat)}.`];
-    if (shortfall === "LIQUIDITY") return ["LIQUIDITY", "it has failed, and no dearer way is left to try."];
-    if (shortfall === "ROUTER") {
-      const isNearlyAll = 10n * amountMsat > 9n * ceilingMsat;
-      return [
-        isNearlyAll ? most.limitedBy : "ROUTE_CAPACITY",
-        "it could arrive, but the node's router finds no way to pay it.",
-      ];
-    }
-    if (amountMsat > spend.spendMsat && most.limitedBy !== "NO_ROUTE")
-      return [spend.limitedBy, `it is more than ${spend.source}.`];
-    if (amountMsat > ceilingMsat) {
-      return [
-        most.limitedBy === "DUST" ? "BALANCE" : most.limitedBy,
-        `it is more than could arrive. ${most.explanation}`,
-      ];
-    }
-    const uncapped = {
-      ...query,
-      maxFeeMsat: undefined,
-      policy: { ...query.policy, maxFeeBps: UNCAPPED_BPS },
-    };
-    const { payment } = cheapestReach(uncapped, PAYERS[payer], amountMsat);
-    return payment === NO_PAYMENT
-      ? ["HTLC_MINIMUM", "it is under the routes' minimums."]
-      : ["FEE_CAP", `its fees are above ${describeCap(query, amountMsat)}.`];
-  })();
-  const explanation = `${formatMsat(amountMsat)} cannot be sent: ${why}`;
-  const { minimumMsat, method, routes } = most;
-  const nothing = { amountMsat: 0n, feeBudgetMsat: 0n, ...PAYERS[payer].noParameters };
+  const [limitedBy, why] = whatIsShort(query, most, shortfall);
+  const explanation = `${formatMsat(amountMsat)} cannot be sent${why}`;
+  const { minimumMsat, method, routes, ceilingMsat } = most;
   return {
-    estimate: { ...nothing, minimumMsat, method, limitedBy, explanation, ceilingMsat, routes },
+    estimate: { ...nothingSendable(payer, method, limitedBy, explanation), minimumMsat, ceilingMsat, routes },
     shortChannelIds,
   };
+}
+
+function whatIsShort(query: QuoteQuery, most: Estimate, shortfall: Shortfall | undefined): [Limit, string] {
+  const { amountMsat, destination, payer = DEFAULT_PAYER } = query;
+  const { minimumMsat = 1n, maximumMsat = amountMsat } = destination;
+  if (amountMsat < minimumMsat)
+    return ["DESTINATION_MINIMUM", `: the destination takes at least ${formatMsat(minimumMsat)}.`];
+  if (amountMsat > maximumMsat)
+    return ["DESTINATION_MAXIMUM", `: the destination takes at most ${formatMsat(maximumMsat)}.`];
+  if (shortfall === "LIQUIDITY") return ["LIQUIDITY", ": it has failed, and no dearer way is left to try."];
+  if (shortfall === "ROUTER") {
+    const isNearlyAll = 10n * amountMsat > 9n * most.amountMsat;
+    return [
+      isNearlyAll ? most.limitedBy : "ROUTE_CAPACITY",
+      ": it could arrive, but the node's router finds no way to pay it.",
+    ];
+  }
+  if (most.limitedBy === "NO_ROUTE") return ["NO_ROUTE", beyond(most)];
+  const spend = spendOf(query.channels, query.maxSpendMsat);
+  if (amountMsat > spend.spendMsat) return [spend.limitedBy, `: it is more than ${spend.source}.`];
+
+  const uncapped = { ...query, maxFeeMsat: undefined, policy: { ...query.policy, maxFeeBps: UNCAPPED_BPS } };
+  const { payment } = cheapestReach(uncapped, PAYERS[payer], amountMsat);
+  if (payment !== NO_PAYMENT) {
+    const feeMsat = payment.amountMsat + payment.feeMsat - amountMsat;
+    return ["FEE_CAP", `: its fees of ${formatMsat(feeMsat)} are above ${describeCap(query, amountMsat)}.`];
+  }
+  if (amountMsat <= most.amountMsat) return ["HTLC_MINIMUM", ": it is under the routes' minimums."];
+  return [most.limitedBy === "DUST" ? "BALANCE" : most.limitedBy, beyond(most)];
 }

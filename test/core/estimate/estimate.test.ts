@@ -60,6 +60,7 @@ describe("cases from the field", () => {
     expect(estimate([wallet(31_398_000), wallet(6_530_000), last()], { acceptsParts: false })).toMatchObject({
       amountMsat: 31_398_000n,
       feeBudgetMsat: 0n,
+      routeParameters: { maxPathCount: 1, maxTotalRoutingFeeMsat: 1n },
       limitedBy: "ROUTE_CAPACITY",
       explanation: expect.stringContaining("takes no parts"),
     });
@@ -300,5 +301,88 @@ describe("a hidden payee", () => {
       limitedBy: "NO_ROUTE",
     });
     expect(hidden([at("lsp")], {}, [wallet(9000)])).toMatchObject({ amountMsat: 0n, limitedBy: "DUST" });
+  });
+});
+
+describe("what our own channels allow", () => {
+  const twoWays = [last({ max: 100_000_000 }), last({ max: 100_000_000 })];
+
+  it("takes the commitment fee of each further HTLC off a channel that we funded", () => {
+    expect(estimate([wallet(196_606_000, { feerate: 500 }), ...twoWays])).toMatchObject({
+      amountMsat: 196_520_000n,
+      feeBudgetMsat: 0n,
+      routes: { length: 2 },
+    });
+  });
+
+  it("does not split where the further HTLC costs more than it saves", () => {
+    const ways = [last({ max: 50_000_000 }), last({ ppm: 100 })];
+    expect(estimate([wallet(100_000_000, { feerate: 500 }), ...ways]).routes).toHaveLength(1);
+  });
+
+  it.each([
+    [undefined, 30_000_000n],
+    [3, 3_000_000n],
+  ])("keeps to 30 slots, or to the %s that the node tells", (slots, amountMsat) => {
+    const ways = Array.from({ length: 60 }, () => last({ max: 1_000_000 }));
+    expect(estimate([wallet(100_000_000, { slots }), ...ways]).amountMsat).toBe(amountMsat);
+  });
+
+  it("counts slots by channel", () => {
+    const ways = Array.from({ length: 8 }, () => last({ max: 1_000_000 }));
+    expect(estimate([wallet(100_000_000, { slots: 2 }), wallet(1_500_000), ...ways]).amountMsat).toBe(
+      3_500_000n,
+    );
+  });
+
+  it("drains twelve channels", () => {
+    const hops = [...Array.from({ length: 12 }, () => wallet(100_000_000)), last({ base: 1000 })];
+    expect(estimate(hops).amountMsat).toBe(1_199_988_000n);
+  });
+});
+
+describe("the timelock", () => {
+  const withFinal = (finalCltvDelta: number, cltv: number) => {
+    const query = toQuery({
+      hops: [wallet(1_000_000), { from: "lsp", to: "a", cltv }, { from: "a", to: "payee", cltv }],
+    });
+    const payee = { ...query.destination.payee, finalCltvDelta };
+    const { amountMsat, routeParameters } = estimateToDestination({
+      ...query,
+      destination: { payee },
+    }).estimate;
+    return amountMsat > 0n && routeParameters.maxTotalCltvExpiryDelta;
+  };
+
+  it.each([
+    [18, 144, 1008],
+    [700, 144, 1356],
+    [18, 600, 2016],
+    [1648, 144, 2016],
+    [1649, 144, false],
+  ])("of a payee's %d blocks behind two hops of %d is %s", (finalCltvDelta, cltv, limit) => {
+    expect(withFinal(finalCltvDelta, cltv)).toBe(limit);
+  });
+});
+
+it("a hinted channel that gossip calls disabled is used, on gossip's terms", () => {
+  const query = toQuery({ hops: [wallet(1_000_000), last({ kind: "disabled", base: 2000 })] });
+  const hop = { nodeId: idOf("lsp"), shortChannelId: scidOf(1), baseFeeMsat: 0n, feePpm: 0, cltvDelta: 40 };
+  const destination = { payee: { ...query.destination.payee, routeHints: [[hop]] } };
+  for (const strategy of ["TIGHT", "RELIABLE"]) {
+    expect(estimateToDestination({ ...query, destination, strategy })).toMatchObject({
+      estimate: { amountMsat: 998_000n },
+      shortChannelIds: [scidOf(1)],
+    });
+  }
+});
+
+it("max_fee_msat lowers a maximum to what it pays for", () => {
+  const query = { ...toQuery({ hops: [wallet(100_000_000), last({ ppm: 1000 })] }), maxFeeMsat: 10_000n };
+  expect(estimateToDestination(query).estimate).toMatchObject({
+    amountMsat: 10_000_999n,
+    feeBudgetMsat: 10_000n,
+    limitedBy: "FEE_CAP",
+    explanation: expect.stringContaining("max_fee_msat"),
   });
 });

@@ -78,7 +78,8 @@ export type Funds = Message<"sendable.v1.Funds"> & {
   blockHeight: number;
 
   /**
-   * True when the node listed money that could not be read. The figures leave it out.
+   * True when the node listed money that could not be read. The figures leave it out, and where
+   * it was a channel that does not count, so does `unavailable_sat`.
    *
    * @generated from field: bool incomplete = 9;
    */

@@ -56,7 +56,8 @@ class Choice {
       const bestWorth = Math.max(...options.map((option) => option.worth));
       const isHopeless =
         1 - tuning.UNFORESEEN_RISK - this.#loss(marginMsat, Number.POSITIVE_INFINITY) <= bestWorth;
-      if (isHopeless || (options.length > 0 && marginMsat > this.#topRungMsat)) break;
+      const isLikely = options.some((option) => option.successProbability >= tuning.FLOORS.lowered);
+      if (isHopeless || (isLikely && marginMsat > this.#topRungMsat)) break;
       for (const style of this.#trials.styles) {
         const option = this.#try(marginMsat, style, this.#trials.hasTime() ? tuning.SURVEY_RUNS : 1);
         if (option) options.push(option);

@@ -72,7 +72,7 @@ export const SPLIT_MARGIN = 1.1;
 
 /** Margins to try, in millionths of the amount. */
 export const RUNGS_PPM = [0n, 80n, 300n, 1200n, 5000n, 20_000n];
-/** Tried only where the router finds no route with less; the first also after a failure. */
+/** Tried only where less is unlikely to get through; the first also after a failure. */
 export const LAST_RESORTS_PPM = [45_000n, 90_000n];
 /** Among many routes, an amount fitted more closely than this would fail on the model's errors. */
 export const RESOLUTION_PPM = 40n;
