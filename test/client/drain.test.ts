@@ -64,7 +64,10 @@ function world(balanceMsat = 100_000_000n) {
     settle,
     lock,
     paid: () => pay.mock.calls.map(([{ payTo, amountMsat }]) => [payTo.text, amountMsat]),
-    asked: () => client.estimateMaxSendable.mock.calls.map(([request]) => request),
+    asked: () =>
+      client.estimateMaxSendable.mock.calls
+        .map(([request]) => request)
+        .filter(({ destination }) => destination),
     async run(options = {}) {
       const result = drain(client, { destination: getInvoice, pay, ...options });
       return (await Promise.all([result, vi.runAllTimersAsync()]))[0];
@@ -260,7 +263,10 @@ it.each([
   const { run, pay, settle, state, client, answer } = world();
   pay.mockImplementationOnce((estimate) => {
     state.balanceMsat += depositMsat;
-    client.estimateMaxSendable.mockImplementation(async (request) => answer(request, 0n, limit));
+    const usual = client.estimateMaxSendable.getMockImplementation();
+    client.estimateMaxSendable.mockImplementation(async (request) =>
+      request.destination ? answer(request, 0n, limit) : usual(request),
+    );
     return settle(estimate);
   });
   expect((await run()).stop).toBe(stop);

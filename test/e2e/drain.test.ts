@@ -83,3 +83,28 @@ test("a wallet whose money is all in flight is drained only once that has come b
   net.releasePayments("lsp", "fail");
   expect(await drain(client, options)).toMatchObject({ stop: "DRAINED", sentMsat: 100_000_000n });
 });
+
+test("a wallet that funded its channel is drained but for the commitment fee, past an in-flight cap", async () => {
+  const net = await startNetwork([
+    walletChannel(100_000_000n, {
+      funder: "from",
+      anchors: true,
+      feerateSatPerKw: 2500,
+      htlcMaximumMsat: 60_000_000n,
+    }),
+    { from: "lsp", to: "payee" },
+  ]);
+  const { client } = await serveWallet(net);
+  const options = {
+    destination: () => net.createInvoice("payee"),
+    pay: ({ payTo, amountMsat, routeParameters }) =>
+      net.pay("wallet", payTo.text, { amountMsat, routeParameters }),
+  };
+  expect(await drain(client, { ...options, maxFeeMsat: 7000n })).toMatchObject({ stop: "CANNOT_SEND" });
+  const { stop, explanation } = await drain(client, options);
+  expect([stop, explanation]).toEqual([
+    "DRAINED",
+    expect.stringMatching(/but for 3,\d+ sat that cannot leave/),
+  ]);
+  expect(net.channels("wallet")[0].nextOutboundHtlcLimitMsat).toBeLessThan(3000n);
+});

@@ -4,7 +4,13 @@ import type { Answer, DrainStop, Ending, Wallet } from "./types.js";
 
 const MSAT_PER_SAT = 1000n;
 /** The limits that a few satoshis run into, when they are not outright dust. */
-const TOO_LITTLE: readonly unknown[] = ["BALANCE", "FEE_CAP", "HTLC_MINIMUM", "DESTINATION_MINIMUM"];
+const TOO_LITTLE: readonly unknown[] = [
+  "BALANCE",
+  "HTLC_LIMIT",
+  "FEE_CAP",
+  "HTLC_MINIMUM",
+  "DESTINATION_MINIMUM",
+];
 
 /** What keeps the loop from paying, before it is known whether anything is left to pay. */
 export interface Obstacle {
@@ -32,15 +38,26 @@ export function obstacleTo<E>(
   return { stop: "OUT_OF_ATTEMPTS", explanation: `No attempt is left of the ${maxAttempts} allowed.` };
 }
 
-/** It is the drain's success if only dust is held back, or change that is too little to send. */
-export function endingAt<E>(obstacle: Obstacle, wallet: Wallet, ledger: Ledger<E>): Ending {
+/**
+ * It is the drain's success if only dust is held back, or change that is too little to send.
+ * `spendableMsat` is what the channels let out: a funder's balance also holds the commitment fee.
+ */
+export function endingAt<E>(
+  obstacle: Obstacle,
+  wallet: Wallet,
+  spendableMsat: bigint,
+  ledger: Ledger<E>,
+): Ending {
   const { balanceSat: leftSat, unavailableSat } = wallet;
   const { maxSpendMsat } = ledger.terms;
-  const limitBinds = maxSpendMsat !== undefined && maxSpendMsat <= leftSat * MSAT_PER_SAT;
-  const heldBackMsat = limitBinds ? maxSpendMsat : leftSat * MSAT_PER_SAT;
+  const limitBinds = maxSpendMsat !== undefined && maxSpendMsat <= spendableMsat;
   // Some destinations take only whole satoshis.
-  const isChange = heldBackMsat < ledger.changeMsat + MSAT_PER_SAT;
-  const isUsedUp = obstacle.limitedBy === "DUST" || (isChange && TOO_LITTLE.includes(obstacle.limitedBy));
+  const isChange = (amountMsat: bigint): boolean => amountMsat < ledger.changeMsat + MSAT_PER_SAT;
+  const isUsedUp =
+    obstacle.limitedBy === "DUST" ||
+    (ledger.sentMsat > 0n &&
+      isChange(limitBinds ? maxSpendMsat : spendableMsat) &&
+      TOO_LITTLE.includes(obstacle.limitedBy));
   if (obstacle === SPEND_LIMIT || (isUsedUp && limitBinds)) return { ...SPEND_LIMIT, leftSat };
   if (!isUsedUp) return { stop: obstacle.stop, explanation: obstacle.explanation, leftSat };
   if (wallet.isIncomplete) {
@@ -52,7 +69,8 @@ export function endingAt<E>(obstacle: Obstacle, wallet: Wallet, ledger: Ledger<E
     const explanation = `The balance is spent, but ${inWords(unavailableSat)} are in channels that cannot be used now.`;
     return { stop: "CANNOT_SEND", explanation, leftSat };
   }
-  return { stop: "DRAINED", explanation: "The wallet is drained.", leftSat };
+  const but = isChange(leftSat * MSAT_PER_SAT) ? "" : `, but for ${inWords(leftSat)} that cannot leave`;
+  return { stop: "DRAINED", explanation: `The wallet is drained${but}.`, leftSat };
 }
 
 export function stillInFlight({ inFlightSat, balanceSat }: Wallet): Ending {

@@ -56,7 +56,7 @@ class Drain<E> {
     for (;;) {
       const wallet = await this.#patience.walletWithin(this.#service, toleratedSat);
       if (toleratedSat !== undefined && wallet.inFlightSat > toleratedSat) return stillInFlight(wallet);
-      if (this.#ledger.terms.maxSpendMsat === 0n) return endingAt(SPEND_LIMIT, wallet, this.#ledger);
+      if (this.#ledger.terms.maxSpendMsat === 0n) return { ...SPEND_LIMIT, leftSat: wallet.balanceSat };
 
       const answer = await this.#nextAnswer();
       const result = obstacleTo(answer, this.#ledger, this.#maxAttempts) ?? (await this.#attempt(answer));
@@ -130,8 +130,12 @@ class Drain<E> {
 
   /** Undefined if money was out while the answer was made, so that it has to be asked for again. */
   async #conclude(obstacle: Obstacle, before: Wallet, hasWaited: boolean): Promise<Ending | undefined> {
+    // With no destination, amount and budget add up to what the channels let out.
+    const { amountMsat, feeBudgetMsat } = await this.#patience.ask(() =>
+      this.#service.estimate({ destination: "", failedAttempts: [] }),
+    );
     const after = await this.#patience.walletWithin(this.#service);
-    const ending = endingAt(obstacle, after, this.#ledger);
+    const ending = endingAt(obstacle, after, amountMsat + feeBudgetMsat, this.#ledger);
     const dependsOnBalance = ending.stop === "DRAINED" || ending.stop === "CANNOT_SEND";
     if (!dependsOnBalance || before.inFlightSat + after.inFlightSat === 0n) return ending;
     return hasWaited ? stillInFlight(after) : undefined;

@@ -32,7 +32,7 @@ export interface DrainPlan<Estimate> {
 }
 
 export type DrainStop =
-  /** Nothing is in flight, and what is left is too little to send: dust, or an unspent fee budget. */
+  /** Nothing is in flight, and what is left cannot leave: dust, unspent budget, or a commitment fee. */
   | "DRAINED"
   /** `maxSpendMsat` is used up, in the same sense. */
   | "SPEND_LIMIT"
