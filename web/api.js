@@ -5,13 +5,20 @@
 const SILENCE_MS = 7000;
 /** Far longer than any call takes. It frees the buttons when a connection dies without a word. */
 const CALL_TIMEOUT_MS = 60_000;
+const BALANCE_METHODS = ["GetBalance", "EstimateMaxSendable", "QuotePayout"];
 
 /** A failure that the service put into words. */
 export class ServiceError extends Error {
-  /** @param {{ error: string, code: string }} body */
-  constructor({ error, code }) {
-    super(error);
-    this.code = code;
+  /**
+   * @param {string} message
+   * @param {string} [reason]
+   * @param {number} [retryAfterMs] Given only where waiting may help.
+   */
+  constructor(message, reason = "UNKNOWN", retryAfterMs = undefined) {
+    super(message);
+    this.reason = reason;
+    this.retryAfterMs = retryAfterMs;
+    this.retryable = retryAfterMs !== undefined;
   }
 }
 
@@ -32,18 +39,20 @@ export function explain(error) {
  */
 export async function call(method, request, signal) {
   const timeout = AbortSignal.timeout(CALL_TIMEOUT_MS);
-  const response = await post(method, request, signal ? AbortSignal.any([signal, timeout]) : timeout);
+  const path = `sendable.v1.${BALANCE_METHODS.includes(method) ? "Balance" : "Sandbox"}Service/${method}`;
+  const response = await post(path, request, signal ? AbortSignal.any([signal, timeout]) : timeout);
   return response.json();
 }
 
 /**
- * The default estimate: the one to pay.
- * @param {string} destination
+ * The answer to pay: a quote if the request has an amount, or else the maximum.
+ * @param {Calls["QuotePayout"]["request"]} request
  * @param {AbortSignal} [signal]
  * @returns {Promise<Estimate>}
  */
-export async function estimateTo(destination, signal) {
-  const { estimate } = await call("EstimateMaxSendable", { destination }, signal);
+export async function estimateFor(request, signal) {
+  const method = request.amountMsat === undefined ? "EstimateMaxSendable" : "QuotePayout";
+  const { estimate } = await call(method, request, signal);
   if (estimate === undefined) throw new Error("The answer has no estimate.");
   return estimate;
 }
@@ -58,12 +67,12 @@ export async function* watchBalance(signal) {
   const hangUp = () => connection.abort();
   let silence = setTimeout(hangUp, SILENCE_MS);
   try {
-    const response = await post("WatchBalance", {}, AbortSignal.any([signal, connection.signal]));
+    const response = await post("ui/WatchBalance", {}, AbortSignal.any([signal, connection.signal]));
     for await (const line of linesOf(response)) {
       clearTimeout(silence);
       silence = setTimeout(hangUp, SILENCE_MS);
       const message = line === "" ? {} : JSON.parse(line);
-      if ("error" in message) throw new ServiceError(message);
+      if ("error" in message) throw new ServiceError(message.error, message.code);
       yield message.balance;
     }
     throw new Error("The stream ended.");
@@ -74,27 +83,36 @@ export async function* watchBalance(signal) {
 }
 
 /**
- * @param {string} method
+ * @param {string} path
  * @param {object} request
  * @param {AbortSignal} signal
  * @returns {Promise<Response>}
  */
-async function post(method, request, signal) {
+async function post(path, request, signal) {
   // A relative URL would inherit any credentials in the page's address, and fetch refuses those.
-  const response = await fetch(new URL(`ui/${method}`, location.origin + location.pathname), {
+  const response = await fetch(new URL(path, location.origin + location.pathname), {
     method: "POST",
     headers: { "content-type": "application/json" },
     body: JSON.stringify(request),
     signal,
   });
   if (response.ok) return response;
-  // A proxy on the way may answer with anything.
-  const body = await response.json().catch(() => undefined);
-  throw new ServiceError(
-    typeof body?.error === "string"
-      ? body
-      : { error: `The service does not answer (HTTP ${response.status}).`, code: "UNKNOWN" },
-  );
+  throw failureIn(await response.json().catch(() => undefined), response.status);
+}
+
+/**
+ * The stream has a form of its own, the unary calls have Connect's, and a proxy on the way may answer with anything.
+ * @param {{ error?: unknown, code?: string, message?: unknown, details?: unknown } | null | undefined} body
+ * @param {number} status
+ * @returns {ServiceError}
+ */
+function failureIn(body, status) {
+  if (typeof body?.error === "string") return new ServiceError(body.error, body.code);
+  if (typeof body?.message !== "string" || !Array.isArray(body.details)) {
+    return new ServiceError(`The service does not answer (HTTP ${status}).`);
+  }
+  const { reason, retryDelay } = Object.assign({}, ...body.details.map((detail) => detail?.debug));
+  return new ServiceError(body.message, reason, retryDelay && Number.parseFloat(retryDelay) * 1000);
 }
 
 /**

@@ -14,6 +14,7 @@ export function showBridge(balance, funds) {
   const shares = sharesOf(balance, funds).filter(({ amountSat }) => amountSat > 0n);
   byId("bar").replaceChildren(...shares.map((share) => segment(share, BigInt(funds.totalSat))));
   byId("legend").replaceChildren(...shares.map(legendRow));
+  byId("incomplete").hidden = !funds.incomplete;
   setText("total", formatSat(funds.totalSat));
 }
 

@@ -2,6 +2,7 @@
 /** @import { Estimate, Route } from "./messages.js" */
 import { byId, element, setText } from "./dom.js";
 import { formatMsat } from "./format.js";
+import { showPayment } from "./payment-view.js";
 
 /** @type {Record<Estimate["limitedBy"], string>} */
 const LIMITS = {
@@ -17,6 +18,7 @@ const LIMITS = {
   LIMIT_DESTINATION_MAXIMUM: "The destination takes no more.",
   LIMIT_DESTINATION_MINIMUM: "The destination asks for more than you can send.",
   LIMIT_DESTINATION_UNPAYABLE: "This destination cannot be paid.",
+  LIMIT_LIQUIDITY: "More is unlikely to get through.",
 };
 
 /** @type {ReadonlyMap<string, string>} */
@@ -53,27 +55,34 @@ export function markOutdated(isOutdated) {
 
 /**
  * @param {Estimate} estimate
+ * @param {boolean} isQuote
  * @returns {void}
  */
-export function showEstimate(estimate) {
+export function showEstimate(estimate, isQuote) {
   const { successProbability, routes } = estimate;
   const amount = formatMsat(estimate.amountMsat);
   const isPayable = BigInt(estimate.amountMsat) > 0n;
+  const limit = isQuote ? verdictOn(estimate) : LIMITS[estimate.limitedBy];
   byId("estimate").hidden = false;
   byId("estimate-status").dataset.kind = "spoken";
-  setText("estimate-status", `You can send ${amount}. ${LIMITS[estimate.limitedBy]}`);
+  setText("estimate-status", isQuote && !isPayable ? limit : `You can send ${amount}. ${limit}`);
+  setText("amount-title", isQuote ? "Quoted amount" : "Max sendable to this destination");
 
   // The fraction goes small with the unit, so that 99,968.009 is not read as millions.
   const wholeEnd = amount.search(/[. ]/);
   byId("amount").replaceChildren(amount.slice(0, wholeEnd), element("span", "unit", amount.slice(wholeEnd)));
-  setText("limit", LIMITS[estimate.limitedBy]);
+  setText("limit", limit);
   setText("explanation", estimate.explanation);
   byId("terms").hidden = !isPayable;
   setText("budget", formatMsat(estimate.feeBudgetMsat));
+  showFee("least-fee", estimate.leastFeeMsat);
+  showFee("expected-fee", estimate.expectedFeeMsat);
   setText(
     "chance",
     successProbability === undefined ? "Unknown" : `${Math.floor(successProbability * 100)}%`,
   );
+
+  showPayment(estimate);
 
   byId("route-section").hidden = !isPayable || routes.length === 0;
   setText(
@@ -82,6 +91,25 @@ export function showEstimate(estimate) {
   );
   const hasHiddenEnd = estimate.method === "METHOD_ROUTES_AND_BUFFER";
   byId("routes").replaceChildren(...routes.map((route) => routeItem(route, hasHiddenEnd)));
+}
+
+/**
+ * @param {Estimate} quote
+ * @returns {string}
+ */
+function verdictOn({ amountMsat, feeBudgetMsat, ceilingMsat = "0" }) {
+  if (BigInt(amountMsat) > 0n) return `Reserve ${formatMsat(BigInt(amountMsat) + BigInt(feeBudgetMsat))}.`;
+  return `This amount cannot be sent.${BigInt(ceilingMsat) > 0n ? ` The ceiling is ${formatMsat(ceilingMsat)}.` : ""}`;
+}
+
+/**
+ * @param {string} id
+ * @param {string | undefined} feeMsat
+ * @returns {void}
+ */
+function showFee(id, feeMsat) {
+  byId(`${id}-term`).hidden = feeMsat === undefined;
+  setText(id, feeMsat === undefined ? "" : formatMsat(feeMsat));
 }
 
 /**

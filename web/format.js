@@ -22,12 +22,21 @@ export function formatSat(amountSat) {
 
 /**
  * Exact: `1,234 sat`, `1,234.05 sat`.
- * @param {string} amountMsat
+ * @param {bigint | string} amountMsat
  * @returns {string}
  */
 export function formatMsat(amountMsat) {
-  const fraction = `.${amountMsat.padStart(3, "0").slice(-3)}`.replace(/\.?0+$/, "");
+  const fraction = `.${String(amountMsat).padStart(3, "0").slice(-3)}`.replace(/\.?0+$/, "");
   return `${grouped(BigInt(amountMsat) / MSAT_PER_SAT)}${fraction} sat`;
+}
+
+/**
+ * Reads a whole number as `grouped` writes it, or without the commas.
+ * @param {string} typed
+ * @returns {bigint | undefined}
+ */
+export function readWhole(typed) {
+  return /^(\d+|\d{1,3}(,\d{3})+)$/.test(typed) ? BigInt(typed.replaceAll(",", "")) : undefined;
 }
 
 /**

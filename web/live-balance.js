@@ -56,7 +56,7 @@ export class LiveBalance {
     } catch (error) {
       if (signal.aborted) return;
       // Each try with a refused token would open the browser's password prompt again.
-      const willRetry = !(error instanceof ServiceError && error.code === "UNAUTHENTICATED");
+      const willRetry = !(error instanceof ServiceError && error.reason === "UNAUTHENTICATED");
       this.#onContact({ state: "lost", reason: explain(error), willRetry, lastHeardAt: this.#lastHeardAt });
       if (!willRetry) return;
       this.#retry = setTimeout(() => this.#follow(signal), this.#retryMs);

@@ -7,7 +7,7 @@ import type * as funds from "../src/gen/sendable/v1/funds_pb.js";
 import type * as sandbox from "../src/gen/sendable/v1/sandbox_pb.js";
 
 interface EnumFields {
-  kind: `CLAIM_KIND_${keyof typeof funds.ClaimKind}`;
+  strategy: `STRATEGY_${keyof typeof balance.Strategy}`;
   limitedBy: `LIMIT_${keyof typeof estimate.Limit}`;
   method: `METHOD_${keyof typeof estimate.Method}`;
   network: `NETWORK_${keyof typeof balance.Network}`;
@@ -18,13 +18,20 @@ type Json<T> = T extends bigint | Timestamp
   : T extends (infer Item)[]
     ? Json<Item>[]
     : T extends object
-      ? { [K in keyof T as Exclude<K, `$${string}`>]: T[K] extends number ? Numeric<K> : Json<T[K]> }
+      ? { [K in keyof T as Exclude<K, `$${string}`>]: T[K] extends number ? Numeric<T, K> : Json<T[K]> }
       : T;
 
-type Numeric<Field> = Field extends keyof EnumFields ? EnumFields[Field] : number;
+type Numeric<Message, Field> = Field extends keyof EnumFields
+  ? EnumFields[Field]
+  : Field extends "kind"
+    ? Message extends estimate.PayTo
+      ? `DESTINATION_KIND_${keyof typeof estimate.DestinationKind}`
+      : `CLAIM_KIND_${keyof typeof funds.ClaimKind}`
+    : number;
 
 export type Balance = Json<balance.GetBalanceResponse>;
 export type Estimate = Json<estimate.Estimate>;
+export type PayTo = Json<estimate.PayTo>;
 export type Route = Json<estimate.Route>;
 export type Funds = Json<funds.Funds>;
 export type Claim = Json<funds.Claim>;
@@ -34,10 +41,13 @@ type Call<Request, Response> = { request: Partial<Json<Request>>; response: Json
 export interface Calls {
   GetBalance: Call<balance.GetBalanceRequest, balance.GetBalanceResponse>;
   EstimateMaxSendable: Call<balance.EstimateMaxSendableRequest, balance.EstimateMaxSendableResponse>;
+  QuotePayout: Call<balance.QuotePayoutRequest, balance.QuotePayoutResponse>;
   Describe: Call<sandbox.DescribeRequest, sandbox.DescribeResponse>;
   Receive: Call<sandbox.ReceiveRequest, sandbox.ReceiveResponse>;
   CreateInvoice: Call<sandbox.CreateInvoiceRequest, sandbox.CreateInvoiceResponse>;
   Pay: Call<sandbox.PayRequest, sandbox.PayResponse>;
+  EmptyChannel: Call<sandbox.EmptyChannelRequest, sandbox.EmptyChannelResponse>;
+  FillChannel: Call<sandbox.FillChannelRequest, sandbox.FillChannelResponse>;
   SetLspOnline: Call<sandbox.SetLspOnlineRequest, sandbox.SetLspOnlineResponse>;
   ForceClose: Call<sandbox.ForceCloseRequest, sandbox.ForceCloseResponse>;
   MineBlocks: Call<sandbox.MineBlocksRequest, sandbox.MineBlocksResponse>;

@@ -1,10 +1,16 @@
 // What the sandbox's buttons do. Each action says how it went.
 /** @import { DestinationForm } from "./destination-form.js" */
-import { call, estimateTo } from "./api.js";
-import { counted, formatMsat, formatSat, grouped, MSAT_PER_SAT } from "./format.js";
+/** @import { PaymentOutcome } from "./drain/types.js" */
+/** @import { Estimate } from "./messages.js" */
+import { call, explain, ServiceError } from "./api.js";
+import { runDrain } from "./drain/loop.js";
+import { questions } from "./drain-questions.js";
+import { counted, formatMsat, formatSat, grouped, MSAT_PER_SAT, readWhole } from "./format.js";
 
 /** The sandbox checks this too, but its error speaks of msat. */
 const MOST_RECEIVED_SAT = 1_000_000n;
+/** Somebody is watching, and the sandbox keeps no money in flight. */
+const MAX_WAIT_MS = 2000;
 
 /** @typedef {{ kind: "done" | "error", text: string }} Outcome */
 
@@ -18,7 +24,7 @@ export const failed = (text) => ({ kind: "error", text });
  * @returns {Promise<Outcome>}
  */
 export async function receive(typedSat) {
-  const amountSat = /^(\d+|\d{1,3}(,\d{3})+)$/.test(typedSat) ? BigInt(typedSat.replaceAll(",", "")) : 0n;
+  const amountSat = readWhole(typedSat) ?? 0n;
   if (amountSat < 1n || amountSat > MOST_RECEIVED_SAT) {
     return failed(`Enter a whole number from 1 to ${formatSat(MOST_RECEIVED_SAT)}.`);
   }
@@ -37,24 +43,60 @@ export async function makeInvoice(form) {
 }
 
 /**
- * Pays a fresh estimate to the destination in the field, or else to a new invoice.
+ * Runs the client's drain loop, to the destination in the field or else to new invoices.
  * @param {DestinationForm} form
  * @returns {Promise<Outcome>}
  */
 export async function drain(form) {
   const pasted = form.text;
-  const destination = pasted || (await call("CreateInvoice", {})).invoice;
-  const { amountMsat, routeParameters, explanation } = await estimateTo(destination);
-  if (BigInt(amountMsat) === 0n) return failed(explanation);
-
-  const payment = await call("Pay", { destination, amountMsat, routeParameters });
-  if (!payment.paid) return failed(`The payment failed, and no money has moved. ${payment.failureReason}`);
+  const report = await runDrain(questions, {
+    destination: pasted || (async () => (await call("CreateInvoice", {})).invoice),
+    fetchInvoice() {
+      throw new ServiceError("The sandbox pays only its own payees, and they have no Lightning address.");
+    },
+    pay,
+    maxWaitMs: MAX_WAIT_MS,
+  });
+  const { stop, sentMsat, feesPaidMsat, leftSat } = report;
   // An invoice can be paid only once.
-  if (form.text === pasted) form.fill("");
-  const sent = `Sent ${formatMsat(payment.amountMsat)} for a fee of ${formatMsat(payment.feePaidMsat)}.`;
-  // The money has moved, even if this read fails.
-  const after = await call("GetBalance", {}).catch(() => undefined);
-  return done(after ? `${sent} Left: ${formatSat(after.balanceSat)}.` : sent);
+  if (sentMsat > 0n && form.text === pasted) form.fill("");
+
+  const story = report.attempts.map(({ outcome }) =>
+    outcome.status === "paid" ? "arrived" : outcome.status,
+  );
+  const sentences = [
+    sentMsat > 0n && `Sent ${formatMsat(sentMsat)} for a fee of ${formatMsat(feesPaidMsat)}.`,
+    story.length === 0 && stop !== "ERROR" && "Nothing can be sent.",
+    story.includes("failed") && `Attempts: ${story.join(", ")}.`,
+    stop === "ERROR" ? explain(report.error) : report.explanation,
+    sentMsat > 0n && leftSat !== undefined && `Left: ${formatSat(leftSat)}.`,
+  ];
+  const wentWell = sentMsat > 0n && (stop === "DRAINED" || stop === "NEEDS_INVOICE");
+  return (wentWell ? done : failed)(sentences.filter(Boolean).join(" "));
+}
+
+/**
+ * @param {Estimate} estimate
+ * @returns {Promise<PaymentOutcome>}
+ */
+async function pay({ payTo, amountMsat, routeParameters }) {
+  const payment = await call("Pay", { destination: payTo?.text, amountMsat, routeParameters });
+  return payment.paid
+    ? { status: "paid", feePaidMsat: BigInt(payment.feePaidMsat) }
+    : { status: "failed", reason: payment.failureReason };
+}
+
+/**
+ * @param {boolean} isEmpty
+ * @returns {Promise<Outcome>}
+ */
+export async function setCheapWayEmpty(isEmpty) {
+  await call(isEmpty ? "EmptyChannel" : "FillChannel", {});
+  return done(
+    isEmpty
+      ? "Both cheap routes to the shop are empty, and nobody has been told. Drain to see a payout fail, and the next arrive."
+      : "The cheap routes are full again. The wallet's router remembers any failure until a reset.",
+  );
 }
 
 /**

@@ -10,6 +10,7 @@ export class SandboxPanel {
   #panel = byId("sandbox");
   #isBusy = false;
   #isLspOnline = true;
+  #isCheapWayEmpty = false;
   #describing = new AbortController();
 
   /** @param {DestinationForm} form */
@@ -21,6 +22,7 @@ export class SandboxPanel {
     });
     this.#onClick("invoice", "Asking the payee…", () => actions.makeInvoice(form));
     this.#onClick("drain", "Paying…", () => actions.drain(form));
+    this.#onClick("cheap-way", "Moving its money…", () => actions.setCheapWayEmpty(!this.#isCheapWayEmpty));
     this.#onClick("lsp", "Telling the LSP…", () => actions.setLspOnline(!this.#isLspOnline));
     this.#onClick("close", "Closing…", actions.forceClose);
     this.#onClick("mine", "Mining…", () => actions.mineBlocks(50));
@@ -83,5 +85,9 @@ export class SandboxPanel {
     nameNodes(sandbox.nodes);
     this.#isLspOnline = sandbox.lspOnline === true;
     setText("lsp", sandbox.lspOnline ? "Take LSP offline" : "Bring LSP online");
+    this.#isCheapWayEmpty = sandbox.channels.some(
+      ({ from, spendableMsat }) => from === "thrifty" && spendableMsat === "0",
+    );
+    setText("cheap-way", this.#isCheapWayEmpty ? "Fill the cheap routes" : "Empty the cheap routes");
   }
 }

@@ -4,6 +4,7 @@ import { formatSat } from "../../src/core/money.js";
 import { type Sandbox, startSandbox } from "../../src/sandbox/index.js";
 import { startLnurlServer } from "../support/lnurl-server.js";
 import { startService } from "../support/running-service.js";
+import { StubNode } from "../support/stub-node.js";
 import { useBrowser } from "./support/wallet.js";
 
 const TOKEN = "a-token-for-the-browser-tests";
@@ -48,6 +49,19 @@ test("gives the reason when the fee buffer stands in for the withdrawal destinat
   });
   const { sees } = await open(service.httpUrl);
   await sees("#fallback").toMatch(/fee buffer stands in.*DESTINATION_UNREACHABLE/);
+});
+
+test("says when the node lists money that cannot be read", async () => {
+  const node = new StubNode();
+  const holdings = await node.getHoldings();
+  service = await startService({ connect: () => node });
+  const { sees, text } = await open(service.httpUrl);
+  expect(await text("#incomplete")).toBe("");
+  node.getHoldings = async (_signal, skip) => {
+    skip({ item: "claim", detail: "a kind from a later release" });
+    return holdings;
+  };
+  await sees("#incomplete").toContain("could not be read");
 });
 
 test.each([

@@ -54,6 +54,31 @@ describe("the sandbox", () => {
     expect(await field.inputValue()).toBe("");
   });
 
+  test("rehearses a failure, reports it, and drains the wallet with the next answer", async () => {
+    const { sees, press, callsTo } = await open(service.httpUrl);
+    await press("Empty the cheap routes");
+    await sees("#outcome").toContain("are empty");
+    await press("Drain wallet");
+    await sees("#outcome").toMatch(
+      /^Sent 98,.* Attempts: failed, arrived.* The wallet is drained\. Left: \d sat\.$/,
+    );
+    const [first] = callsTo("Pay");
+    expect(callsTo("EstimateMaxSendable")[1].failedAttempts).toEqual([
+      { amountMsat: first.amountMsat, feeBudgetMsat: first.routeParameters.maxTotalRoutingFeeMsat },
+    ]);
+
+    await press("Fill the cheap routes");
+    await sees("#cheap-way").toBe("Empty the cheap routes");
+  });
+
+  test("pays nothing more when the answer to a payment is lost", async () => {
+    const { page, sees, press, callsTo } = await open(service.httpUrl);
+    await page.route("**/Pay", (route) => route.abort());
+    await press("Drain wallet");
+    await sees("#outcome").toContain("The last payment may yet arrive");
+    expect(callsTo("Pay")).toHaveLength(1);
+  });
+
   test("shows 0 for dust, and pays nothing out of it", async () => {
     await service.client.sandbox.reset({ empty: true });
     // All but half a sat of it is the new channel's reserve.

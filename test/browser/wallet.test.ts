@@ -28,6 +28,50 @@ describe("a destination", () => {
     await sees("#amount").toBe(formatMsat(second.amountMsat));
   });
 
+  test("is shown as it was read, with the parameters to pay it with", async () => {
+    const { sees, text, paste, parameters } = await open(service.httpUrl);
+    const invoice = await newInvoice();
+    await paste(`lightning:${invoice.toUpperCase()}`);
+    await sees("#pay-to").toBe(invoice);
+    expect(await text("#pay-title")).toBe("Pay this BOLT 11 invoice through ldk-server");
+    const { routeParameters } = await estimateTo(invoice);
+    expect(await parameters()).toEqual({
+      max_total_routing_fee_msat: String(routeParameters.maxTotalRoutingFeeMsat),
+      max_total_cltv_expiry_delta: String(routeParameters.maxTotalCltvExpiryDelta),
+      max_path_count: String(routeParameters.maxPathCount),
+      max_channel_saturation_power_of_half: String(routeParameters.maxChannelSaturationPowerOfHalf),
+    });
+  });
+
+  test("gets a quote with an amount, and its maximum again without", async () => {
+    const { page, sees, text, paste, callsTo } = await open(service.httpUrl);
+    const destination = await newInvoice();
+    const enter = async (typedSat) => {
+      await page.getByLabel("Amount to send").fill(typedSat);
+      await page.keyboard.press("Enter");
+    };
+    await paste(destination);
+    await enter("10,000");
+    const { estimate } = await service.client.quotePayout({ destination, amountMsat: 10_000_000n });
+    await sees("#amount").toBe("10,000 sat");
+    expect(await text("#limit")).toBe(`Reserve ${formatMsat(10_000_000n + estimate.feeBudgetMsat)}.`);
+    expect(await text("#least-fee")).toBe("5 sat");
+    expect(await text("#expected-fee")).toBe(formatMsat(estimate.expectedFeeMsat));
+
+    await enter("100000");
+    await sees("#limit").toMatch(/^This amount cannot be sent\. The ceiling is 99,9/);
+    expect(await text("#parameters")).toBe("");
+
+    const asked = callsTo("QuotePayout").length;
+    for (const typed of ["1,5", "0", "9".repeat(30)]) {
+      await enter(typed);
+      await sees("#estimate-status").toContain("whole number of sat");
+    }
+    expect(callsTo("QuotePayout")).toHaveLength(asked);
+    await enter("");
+    await sees("#amount").toBe(formatMsat((await estimateTo(destination)).amountMsat));
+  });
+
   test("never shows the late answer for the one before it", async () => {
     const { page, sees, text, paste } = await open(service.httpUrl);
     const [slow, quick] = [await newInvoice(1_111_000n), await newInvoice(2_222_000n)];
@@ -136,11 +180,13 @@ test("works by keyboard alone, and keeps the focus where it was", async () => {
   await sees("#outcome").toContain("Left:");
   expect(await focused()).toContain("Drain wallet");
   await tabTo(
+    "Empty the cheap routes",
     "Take LSP offline",
     "Force close",
     "Mine 50 blocks",
     "Reset to empty",
     "Destination",
+    "Amount to send, in sat (optional)",
     "Estimate",
   );
 });

@@ -57,13 +57,19 @@ async function openWallet(browser: Browser, url: string, options?: BrowserContex
     /** The requests that the page has sent to a method so far. */
     callsTo: (method: string) =>
       requests
-        .filter((request) => request.url().endsWith(`/ui/${method}`))
+        .filter((request) => request.url().endsWith(`Service/${method}`))
         .map((request) => request.postDataJSON()),
     press: (name: string) => page.getByRole("button", { name, exact: true }).click(),
     async paste(destination: string) {
       await page.evaluate((copied) => navigator.clipboard.writeText(copied), destination);
       await field.selectText();
       await page.keyboard.press("ControlOrMeta+V");
+    },
+    /** What to hand the node, by name. */
+    async parameters() {
+      const cells = (selector: string) => page.locator(`#parameters ${selector}`).allInnerTexts();
+      const values = await cells("dd");
+      return Object.fromEntries((await cells("dt")).map((name, index) => [name, values[index]]));
     },
     /** The bridge's rows in sat, by label, once they have been seen to add up to its total. */
     async legend() {
