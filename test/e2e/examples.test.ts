@@ -64,22 +64,28 @@ test("a fault that will not pass is named, and not retried", async () => {
   expect(stderr).toMatch(/^UNAUTHENTICATED: [^\n]+\n$/);
 });
 
-test("the pooled payout reserves, gives back, and charges the customer what left the node", async () => {
-  await service.client.sandbox.emptyChannel();
+test("the pooled payout charges the customer what left the node, and gives back the rest", async () => {
   const { code, stdout, stderr } = await runExample("pooled-payout");
 
   expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
-  const lines = stdout.trim().split("\n");
-  expect(lines.slice(1, -1).map((line) => line.split(" ", 3).join(" ").replace(/\d+/, "N"))).toEqual([
-    "Reserved N msat,",
-    "The payment failed,",
-    "Reserved N msat,",
-    "Paid N msat",
-  ]);
-  // Over the greedy node: 3 sat + 1.5%, and then the LSP's 1 sat + 0.01%.
-  expect(lines.at(-2)).toContain("Paid 10000000 msat for 155015 msat");
-  expect(lines.at(-1)).toBe(`Left: ${25_000_000 - 10_155_015} msat, and 0 msat reserved.`);
-  expect((await service.client.getBalance()).balanceSat).toBe((100_000_000n - 10_155_015n) / 1000n);
+  const reservedMsat = Number(/^Reserved (\d+)/m.exec(stdout)[1]);
+  // The thrifty node takes 1 sat + 0.02%, and the LSP 1 sat + 0.01%.
+  expect(stdout).toContain(
+    `Paid 10000000 msat for 5000 msat, and gave back ${reservedMsat - 10_005_000} msat.`,
+  );
+  expect(stdout).toContain(`Left: ${25_000_000 - 10_005_000} msat, and 0 msat reserved.`);
+  expect((await service.client.getBalance()).balanceSat).toBe(100_000n - 10_005n);
+});
+
+test("the pooled payout gives everything back when no way is open, and tries no quote twice", async () => {
+  await service.client.sandbox.emptyChannel();
+  await service.client.sandbox.emptyChannel({ from: "greedy", to: "shop" });
+  const { code, stdout, stderr } = await runExample("pooled-payout");
+
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^Not sent/)]);
+  const reserved = stdout.match(/(?<=^Reserved )\d+/gm);
+  expect(stdout.match(/(?<=failed, and gave back )\d+/g)).toEqual([...new Set(reserved)]);
+  expect(stdout).toContain("Left: 25000000 msat, and 0 msat reserved.");
 });
 
 test("the pooled payout sends nothing that the customer's share does not cover with its fee", async () => {

@@ -3,6 +3,7 @@ import * as ldk from "lightningdevkit";
 import { max, satToMsat } from "../../core/money.js";
 import type { NodeChannel, NodeEvent, Payment } from "../types.js";
 import { type Block, type Chain, FIRST_POSITION, makeBlock } from "./chain.js";
+import { checkedRouter } from "./checked-router.js";
 import { userConfig } from "./config.js";
 import { ANCHORS_SAT } from "./feerates.js";
 import type { Gossip } from "./gossip.js";
@@ -86,7 +87,7 @@ export class LdkNode {
       feeEstimator,
       this.monitors.as_Watch(),
       broadcaster,
-      router.as_Router(),
+      checkedRouter(router.as_Router()),
       messageRouter.as_MessageRouter(),
       logger,
       entropy,
