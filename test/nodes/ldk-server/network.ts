@@ -13,7 +13,8 @@ import { freeAddresses, LdkServer } from "./server.js";
 
 /** Covers the anchor reserve of 25,000 sat, and a funding transaction's fee. */
 const SPARE_SAT_A_CHANNEL = 50_000;
-const CONFIRMATIONS = 6;
+/** Until its seventh, a public channel is also hinted at under an alias, which hides its limits and scores. */
+const CONFIRMATIONS = 7;
 /** Not the default, so it marks the policies that are set here. */
 const CLTV_DELTA = 80;
 
