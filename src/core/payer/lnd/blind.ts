@@ -15,8 +15,9 @@ const ROUNDING_MSAT = 4;
 /** Lower fees leave more room, which can turn a shard to another channel. A plan has to hold at each of these. */
 const FEE_LEVELS = [0, 0.02, 0.1, 0.25, 0.5, 0.75];
 
-/** Every balance asks this, and mostly of the same channels as the one before. */
-let last: { question: string; packing: Packing | undefined } | undefined;
+/** Every balance asks the same few dozen questions, for as long as the channels stay as they are. */
+const remembered = new Map<string, Packing | undefined>();
+const MAX_REMEMBERED = 128;
 
 /** A split that is paid as long as no part costs more than its share of the budget. */
 export function planBlind(
@@ -26,10 +27,8 @@ export function planBlind(
 ): BlindPlan | undefined {
   const usable = channels.filter((channel) => sendableMsat(channel) > 0n);
   const maxParts = Math.min(partsFor(usable.length), MAX_PARTS, terms.maxParts ?? MAX_PARTS);
-  const packing = fitsOne(usable, attempt)
-    ? { amountMsat: Number(attempt.amountMsat), shardMsat: 0 }
-    : rememberedPacking(usable, attempt, maxParts);
-  if (packing?.amountMsat !== Number(attempt.amountMsat)) return undefined;
+  const packing = fitsOne(usable, attempt) ? { shardMsat: 0 } : rememberedPacking(usable, attempt, maxParts);
+  if (packing === undefined) return undefined;
 
   const { feeBudgetMsat } = attempt;
   const lndParameters = {
@@ -70,19 +69,20 @@ function rememberedPacking(
     }))
     .sort((a, b) => b.maximumMsat - a.maximumMsat);
   const question = JSON.stringify([lanes, amountMsat, maxParts]);
-  if (last?.question !== question) last = { question, packing: hardyPacking(lanes, amountMsat, maxParts) };
-  return last.packing;
+  if (!remembered.has(question)) {
+    if (remembered.size === MAX_REMEMBERED) remembered.clear();
+    remembered.set(question, hardyPacking(lanes, amountMsat, maxParts));
+  }
+  return remembered.get(question);
 }
 
 function hardyPacking(lanes: readonly Lane[], amountMsat: number, maxParts: number): Packing | undefined {
   const cheaper = FEE_LEVELS.map((level) =>
     lanes.map((lane) => ({ ...lane, baseMsat: level * lane.baseMsat, rate: 1 + level * (lane.rate - 1) })),
   );
-  // The widest channel alone is always a way.
-  return [...packings(lanes, amountMsat, maxParts), ...packings(lanes.slice(0, 1), amountMsat, 1)].find(
+  return packings(lanes, amountMsat, maxParts).find(
     (packing) =>
-      cheaper.every(
-        (level) => pack(level, packing.amountMsat, packing.shardMsat, maxParts).parts !== undefined,
-      ),
+      packing.amountMsat === amountMsat &&
+      cheaper.every((level) => pack(level, amountMsat, packing.shardMsat, maxParts).parts !== undefined),
   );
 }

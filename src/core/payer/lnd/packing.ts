@@ -4,7 +4,7 @@
  * are those that fill one channel exactly.
  */
 import { type HtlcAllowance, roomForPartsMsat } from "../../graph/edge.js";
-import { halved } from "./splitting.js";
+import { halved, isRaceProof, placesFor, type Sent } from "./splitting.js";
 
 /** A channel of ours, on which delivering x takes `baseMsat + rate × x`. */
 export interface Lane {
@@ -28,20 +28,21 @@ export interface Packing {
 const PART_COST_MSAT = 100;
 const EXACT_STEPS = 16;
 const MAX_STEPS = 48;
-/** Bounds lanes × parts × shard sizes. */
-const WORK = 150_000;
+/** Halves of a remainder reach only a few channels. */
+const LANES_HALVED_FOR = 4;
 
 /** For each shard size, the most that fits, up to `mostMsat`. The best comes first. */
 export function packings(lanes: readonly Lane[], mostMsat: number, maxParts: number): Packing[] {
   const totalMsat = lanes.reduce((total, lane) => total + Math.max(shareMsat(lane, 1), 0), 0);
   const topMsat = Math.min(mostMsat, totalMsat);
-  const count = Math.max(Math.floor(WORK / (lanes.length * maxParts)), 6);
-  const found: Packing[] = [];
-  for (const shardMsat of shardSizes(lanes, topMsat, maxParts).slice(0, count)) {
-    const packing = descend(lanes, topMsat, shardMsat, maxParts);
-    if (packing) found.push(packing);
-  }
-  return found.sort((a, b) => worthMsat(b) - worthMsat(a));
+  if (topMsat === 0) return [];
+  const widestFirst = lanes.toSorted((a, b) => b.maximumMsat - a.maximumMsat);
+  return [
+    ...[0, ...leadingSizes(widestFirst)].flatMap(
+      (shardMsat) => descend(lanes, topMsat, shardMsat, maxParts) ?? [],
+    ),
+    ...evenPackings(lanes, topMsat, maxParts),
+  ].sort((a, b) => worthMsat(b) - worthMsat(a));
 }
 
 export function worthMsat({ amountMsat, parts }: Pick<Packing, "amountMsat" | "parts">): number {
@@ -53,21 +54,40 @@ function shareMsat(lane: Lane, count: number): number {
   return Math.floor((roomForPartsMsat(lane, count) / count - lane.baseMsat) / lane.rate);
 }
 
-/** Those that make the fewest parts come first. */
-function shardSizes(lanes: readonly Lane[], amountMsat: number, maxParts: number): number[] {
-  const widestFirst = lanes.toSorted((a, b) => b.maximumMsat - a.maximumMsat);
-  const sizes = new Set([0]);
-  for (let count = 1; count <= maxParts; count++) {
-    for (const lane of widestFirst) {
-      // A half or a quarter of the size may be what fills the lane.
-      for (const times of [1, 2, 4]) {
-        const shardMsat = times * shareMsat(lane, count);
-        const isOfUse = shardMsat * maxParts >= amountMsat / 2 && shardMsat <= widestFirst[0].maximumMsat;
-        if (isOfUse && shardMsat > 0 && shardMsat < amountMsat) sizes.add(shardMsat);
-      }
+/** Equal shards, of each size that fills some lane exactly. */
+function evenPackings(lanes: readonly Lane[], topMsat: number, maxParts: number): Packing[] {
+  const sizesMsat = new Set<number>();
+  for (const lane of lanes) {
+    for (let count = 1; count <= maxParts; count++) {
+      const shardMsat = shareMsat(lane, count);
+      if (shardMsat > 0) sizesMsat.add(shardMsat);
+      if (shardMsat * maxParts <= topMsat) break;
     }
   }
-  return [...sizes];
+  return [...sizesMsat].flatMap((mostMsat) => {
+    const places = lanes.reduce((count, lane) => {
+      const takenMsat = lane.baseMsat + lane.rate * mostMsat;
+      return count + (takenMsat < lane.minimumMsat ? 0 : placesFor(lane, takenMsat, maxParts - count));
+    }, 0);
+    const amountMsat = Math.min(topMsat, places * mostMsat);
+    const parts = Math.ceil(amountMsat / mostMsat);
+    return parts > 1 ? [{ amountMsat, shardMsat: Math.ceil(amountMsat / parts), parts }] : [];
+  });
+}
+
+/**
+ * Sizes for the widest lane alone, after which the rest goes by halves. They fill it, or leave room for
+ * what halving leaves of the rest.
+ */
+function leadingSizes([widest, ...others]: readonly Lane[]): Set<number> {
+  const restsMsat = others
+    .slice(0, LANES_HALVED_FOR - 1)
+    .flatMap((lane) => [1, 2, 4, 8].map((share) => lane.maximumMsat / share));
+  const sizesMsat = [
+    ...[1, 2, 3].map((count) => shareMsat(widest, count)),
+    ...restsMsat.map((restMsat) => 2 * shareMsat(widest, 2) - Math.ceil(restMsat)),
+  ];
+  return new Set(others.length === 0 ? [] : sizesMsat.filter((sizeMsat) => sizeMsat > 0));
 }
 
 /** A smaller amount need not fit better, so it steps down to each amount at which a shard would go elsewhere. */
@@ -77,7 +97,10 @@ function descend(
   shardMsat: number,
   maxParts: number,
 ): Packing | undefined {
-  const startMsat = Math.min(topMsat, shardMsat * maxParts || topMsat);
+  // No more shards of full size than the widest lane takes, and a remainder.
+  const widestMsat = Math.max(...lanes.map((lane) => lane.maximumMsat));
+  const mostParts = Math.min(Math.floor(widestMsat / shardMsat) + 1, maxParts);
+  const startMsat = shardMsat === 0 ? topMsat : Math.min(topMsat, shardMsat * mostParts);
   for (let step = 0, amountMsat = startMsat; step < MAX_STEPS && amountMsat > 0; step++) {
     const { parts, lessMsat } = pack(lanes, amountMsat, shardMsat, maxParts);
     if (parts !== undefined) return { amountMsat, shardMsat, parts };
@@ -98,6 +121,7 @@ export function pack(
   maxParts: number,
 ): { parts?: number; lessMsat: number } {
   const fills = lanes.map((lane) => ({ lane, htlcs: 0, usedMsat: 0, slope: 0 }));
+  const shards: Sent[] = [];
   type Fill = (typeof fills)[number];
   let [leftMsat, leftSlope, lessMsat] = [amountMsat, 1, Number.POSITIVE_INFINITY];
   const balanceMsat = ({ lane, htlcs, usedMsat }: Fill): number =>
@@ -116,7 +140,8 @@ export function pack(
   };
 
   for (let parts = 0; ; parts++) {
-    if (leftMsat === 0) return { parts, lessMsat: 0 };
+    if (leftMsat === 0)
+      return isRaceProof(shards, shardMsat || amountMsat) ? { parts, lessMsat: 0 } : { lessMsat };
     // The last part, too small for any channel or one too many, goes if the amount does without it.
     lessMsat = Math.min(lessMsat, leftMsat / leftSlope);
     if (parts === maxParts) return { lessMsat };
@@ -130,8 +155,10 @@ export function pack(
       [pieceMsat, slope] = [halfMsat, slope / 2];
       taker = takerOf(pieceMsat, slope);
     }
+    const takenMsat = taker.lane.baseMsat + taker.lane.rate * pieceMsat;
+    shards.push({ channel: taker.lane, deliveredMsat: pieceMsat, takenMsat });
     taker.htlcs++;
-    taker.usedMsat += taker.lane.baseMsat + taker.lane.rate * pieceMsat;
+    taker.usedMsat += takenMsat;
     taker.slope += taker.lane.rate * slope;
     leftMsat -= pieceMsat;
     leftSlope -= slope;

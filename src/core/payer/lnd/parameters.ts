@@ -1,25 +1,30 @@
 import type { Edge } from "../../graph/edge.js";
-import type { RoutingProblem } from "../../graph/problem.js";
+import { divideCeil } from "../../money.js";
 import type { PayerParameters } from "../parameters.js";
+import type { PlanTask } from "../payer.js";
+import type { Order } from "./rehearsal.js";
 
 /** LND refuses a `cltv_limit` above its `max-cltv-expiry`, whose default this is. */
 export const MAX_CLTV_LIMIT = 2016;
 
-/** The parameters of an order. */
+/** Behind hidden hops, what the budget gains after planning comes off the amount, and so off each shard. */
 export function parametersOf(
-  problem: RoutingProblem,
-  planned: { readonly amountMsat: bigint; readonly shardMsat: bigint },
+  { problem, hasHiddenHops }: PlanTask,
+  { amountMsat, shardMsat, feeBudgetMsat: plannedMsat }: Order,
   firstHops: readonly Edge[],
 ): (feeBudgetMsat: bigint) => PayerParameters {
-  return (feeBudgetMsat) => ({
-    lndParameters: {
-      feeLimitMsat: feeBudgetMsat,
-      cltvLimit: problem.totalCltvDelta,
-      maxParts: problem.maxParts,
-      maxShardSizeMsat: planned.shardMsat,
-      outgoingChanIds: channelIdsOf(firstHops),
-    },
-  });
+  return (feeBudgetMsat) => {
+    const paidMsat = amountMsat - (hasHiddenHops ? feeBudgetMsat - plannedMsat : 0n);
+    return {
+      lndParameters: {
+        feeLimitMsat: feeBudgetMsat,
+        cltvLimit: problem.totalCltvDelta,
+        maxParts: problem.maxParts,
+        maxShardSizeMsat: divideCeil(shardMsat * paidMsat, amountMsat),
+        outgoingChanIds: channelIdsOf(firstHops),
+      },
+    };
+  };
 }
 
 /** In a fixed order, and each once. */
@@ -33,5 +38,5 @@ export function channelIdsOf(channels: readonly { readonly shortChannelId?: bigi
  * at once, so only many channels of our own are a reason to go beyond it.
  */
 export function partsFor(channelCount: number): number {
-  return Math.max(30, 3 * channelCount);
+  return Math.max(30, 5 * channelCount);
 }

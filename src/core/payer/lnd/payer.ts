@@ -53,17 +53,15 @@ export const lndPayer: Payer = {
     },
   },
   planBlind,
-  planTight({ problem, tight: { amountMsat, parts }, budgetFor }) {
+  planTight(task) {
+    const { amountMsat, parts } = task.tight;
     const paths = parts.map((part) => part.path);
+    const attempt = { amountMsat, feeBudgetMsat: task.budgetFor(amountMsat) };
     const shardMsat = parts.length === 1 ? 0n : parts.map((part) => part.amountMsat).reduce(max);
+    const firstHops = paths.map((path) => path[0]);
     return {
-      amountMsat,
-      feeBudgetMsat: budgetFor(amountMsat),
-      parametersFor: parametersOf(
-        problem,
-        { amountMsat, shardMsat },
-        paths.map((path) => path[0]),
-      ),
+      ...attempt,
+      parametersFor: parametersOf(task, { ...attempt, shardMsat }, firstHops),
       shortChannelIds: publicChannelIds(paths),
     };
   },

@@ -29,7 +29,7 @@ export function planReliable(task: PlanTask): Plan | NoPlan {
     return {
       amountMsat: order.amountMsat,
       feeBudgetMsat: order.feeBudgetMsat,
-      parametersFor: parametersOf(problem, order, problem.firstHops),
+      parametersFor: parametersOf(task, order, problem.firstHops),
       shortChannelIds: publicChannelIds(payment.parts.map((part) => part.path)),
       ...(isShort ? { shortfall } : {}),
     };

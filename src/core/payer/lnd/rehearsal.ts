@@ -5,7 +5,7 @@ import type { Memory, Pair } from "./memory.js";
 import { KnownNetwork, keyOf, wholeNetwork } from "./network.js";
 import { type PathQuery, pathOf } from "./pathfinder.js";
 import { type Outlet, outletsOf, Router } from "./router.js";
-import { halved } from "./splitting.js";
+import { halved, isRaceProof, type Sent } from "./splitting.js";
 
 /** What `SendPaymentV2` is told, as far as it is ours to choose. */
 export interface Order extends Attempt {
@@ -90,6 +90,7 @@ export class Rehearsal {
     const outlets = outletsOf(this.problem, hiddenMsat);
     const loadsMsat = new Map<string, number>();
     const parts: Part[] = [];
+    const shards: Sent[] = [];
     let { memory } = this;
     let [leftMsat, feeMsat, failures] = [Number(order.amountMsat), 0n, 0];
 
@@ -115,10 +116,16 @@ export class Rehearsal {
       outlet.usedMsat += amountsMsat[0];
       outlet.htlcs++;
       parts.push(part);
+      shards.push({
+        channel: outlet.edge,
+        deliveredMsat: Number(part.amountMsat),
+        takenMsat: amountsMsat[0],
+      });
       leftMsat -= Number(part.amountMsat);
       feeMsat += BigInt(amountsMsat[0]) - part.amountMsat;
     }
-    return feeMsat <= order.feeBudgetMsat ? { amountMsat: order.amountMsat, feeMsat, parts } : undefined;
+    const isSound = feeMsat <= order.feeBudgetMsat && (failures > 0 || isRaceProof(shards, shardMsat));
+    return isSound ? { amountMsat: order.amountMsat, feeMsat, parts } : undefined;
   }
 
   #nextShard(
