@@ -16,7 +16,7 @@ export interface LndNetworkSpec extends NetworkSpec {
 
 const KEYSEND_RECORD = 5482373484;
 const CONFIRMATIONS_TO_ANNOUNCE = 6;
-export const base64 = (hex: string) => Buffer.from(hex, "hex").toString("base64");
+const base64 = (hex: string) => Buffer.from(hex, "hex").toString("base64");
 
 export async function startLndNetwork(spec: LndNetworkSpec) {
   const root = mkdtempSync(join(tmpdir(), "sendable-lnd-"));
@@ -135,6 +135,13 @@ export async function startLndNetwork(spec: LndNetworkSpec) {
       (await nodes[name].channels()).every((channel) => channel.pending_htlcs.length === 0),
     );
 
+  async function closeChannel(name: string, isForced: boolean) {
+    const [{ channel_point }] = await nodes[name].channels();
+    const path = `/v1/channels/${channel_point.replace(":", "/")}?force=${isForced}`;
+    const { close_pending } = await nodes[name].rest("DELETE", path, undefined, true);
+    await inMempool(Buffer.from(close_pending.txid, "base64").reverse().toString("hex"));
+  }
+
   return {
     nodes,
     close,
@@ -172,12 +179,8 @@ export async function startLndNetwork(spec: LndNetworkSpec) {
         amountsMsat.push(await largestHtlcMsat(nodes[name], channel));
       return amountsMsat;
     },
-    async forceClose(name: string, isForced = true) {
-      const [{ channel_point }] = await nodes[name].channels();
-      const path = `/v1/channels/${channel_point.replace(":", "/")}?force=${isForced}`;
-      const { close_pending } = await nodes[name].rest("DELETE", path, undefined, true);
-      await inMempool(Buffer.from(close_pending.txid, "base64").reverse().toString("hex"));
-    },
+    closeChannel,
+    forceClose: (name: string) => closeChannel(name, true),
     stop: (name: string) => nodes[name].stop(),
     async start(name: string) {
       await nodes[name].start();

@@ -35,38 +35,58 @@ export interface Label {
   readonly distance: number;
   readonly cltvDelta: number;
   readonly hops: number;
-  /** Both absent at the payee. */
-  readonly edgeId?: number;
-  readonly next?: Label;
+  readonly edgeId: number;
+  /** Undefined at the payee. */
+  readonly next: Label | undefined;
 }
 
-/** Of a pair's channels LND takes the dearest that fits, and the longest timelock, as any may be used. */
-interface Unified {
-  id: number;
-  sentMsat: number;
-  feeMsat: number;
-  inboundMsat: number;
-  cltvDelta: number;
-  capacityMsat: number;
+export type Labels = (node: number) => Label | undefined;
+
+/** What a search knows of one node. These outlive the search, since making them anew would be most of its cost. */
+class Slot {
+  /** The search that `label` and `isSettled` belong to. */
+  search = 0;
+  label: Label | undefined;
+  isSettled = false;
+  /** The expansion that the rest belongs to: it is the node's way to the node being expanded. */
+  expansion = 0;
+  edgeId = 0;
+  sentMsat = Number.NaN;
+  feeMsat = Number.NaN;
+  inboundMsat = Number.NaN;
+  cltvDelta = 0;
+  capacityMsat = Number.NaN;
 }
 
-/** The labels that are final once every peer has one, or no more can be found. */
-export function findWays(problem: RoutingProblem, network: Network, query: PathQuery): Map<number, Label> {
+const slots: Slot[] = [];
+const heap = new MinHeap();
+let clock = 0;
+
+/** Gives the labels that are final once every peer has one, or no more can be found. They last until the next search. */
+export function findWays(problem: RoutingProblem, network: Network, query: PathQuery): Labels {
   const { graph, extraEdges, payee, gossipSelf } = problem;
   const { memory, amountMsat, feeLimitMsat, isThrifty = false } = query;
   const attemptCostMsat = isThrifty ? 0 : attemptCostOf(amountMsat);
-  const start = { sentMsat: amountMsat, feeMsat: 0, weight: 0, probability: 1, distance: 0 };
-  const best = new Map<number, Label>([[payee, { node: payee, ...start, cltvDelta: 0, hops: 0 }]]);
-  const settled = new Map<number, Label>();
   const peersLeft = new Set(problem.firstHops.map((edge) => edge.to));
-  const heap = new MinHeap();
-  const unified = new Map<number, Unified>();
-  let pivot: Label;
+  const search = ++clock;
+  const neighbours: number[] = [];
+  while (slots.length < problem.nodeCount) slots.push(new Slot());
+  const slotOf = (node: number): Slot => {
+    const slot = slots[node];
+    if (slot.search === search) return slot;
+    slot.search = search;
+    slot.label = undefined;
+    slot.isSettled = false;
+    return slot;
+  };
+  let pivot: Label = payeeLabel(payee, amountMsat);
 
+  /** Of a pair's channels LND takes the dearest that fits, and the longest timelock, as any may be used. */
   const unify = (id: number): void => {
     const extra = id < graph.from.length ? undefined : extraEdges[id - graph.from.length];
     const from = extra ? extra.from : graph.from[id];
-    if (from === gossipSelf || settled.has(from)) return;
+    const slot = slotOf(from);
+    if (slot.isSettled || from === gossipSelf) return;
     const inboundMsat = extra
       ? inboundFeeMsat(pivot, extra.inboundBaseMsat, extra.inboundPpm)
       : inboundFeeMsat(pivot, graph.inboundBaseMsat[id], graph.inboundPpm[id]);
@@ -76,40 +96,38 @@ export function findWays(problem: RoutingProblem, network: Network, query: PathQ
     const feeMsat = extra
       ? extra.baseFeeMsat + share(sentMsat, extra.feePpm)
       : graph.baseFeeMsat[id] + share(sentMsat, graph.feePpm[id]);
-    const other = unified.get(from);
-    const cltvDelta = Math.max(extra ? extra.cltvDelta : graph.cltvDelta[id], other?.cltvDelta ?? 0);
-    const capacityMsat = Math.max(
+    const isFirst = slot.expansion !== clock;
+    if (isFirst) neighbours.push(from);
+    slot.expansion = clock;
+    slot.cltvDelta = Math.max(extra ? extra.cltvDelta : graph.cltvDelta[id], isFirst ? 0 : slot.cltvDelta);
+    slot.capacityMsat = Math.max(
       extra ? extra.capacityMsat : graph.capacityMsat[id],
-      other?.capacityMsat ?? 0,
+      isFirst ? 0 : slot.capacityMsat,
     );
-    if (other && feeMsat + inboundMsat < other.feeMsat + other.inboundMsat) {
-      Object.assign(other, { cltvDelta, capacityMsat });
-    } else {
-      unified.set(from, { id, sentMsat, feeMsat, inboundMsat, cltvDelta, capacityMsat });
-    }
+    if (!isFirst && feeMsat + inboundMsat < slot.feeMsat + slot.inboundMsat) return;
+    slot.edgeId = id;
+    slot.sentMsat = sentMsat;
+    slot.feeMsat = feeMsat;
+    slot.inboundMsat = inboundMsat;
   };
 
-  const relax = (edge: Unified, node: number): void => {
-    const { sentMsat, feeMsat } = edge;
-    const cltvDelta = pivot.cltvDelta + edge.cltvDelta;
+  const relax = (node: number): void => {
+    const slot = slots[node];
+    const { sentMsat, feeMsat, edgeId, label: rival } = slot;
+    const cltvDelta = pivot.cltvDelta + slot.cltvDelta;
     if (sentMsat - amountMsat > feeLimitMsat || cltvDelta > problem.maxCltvDelta) return;
-    const probability = pivot.probability * memory.probability(node, pivot.node, sentMsat, edge.capacityMsat);
-    if (probability < MIN_PROBABILITY) return;
     const weight = isThrifty
       ? Math.max(sentMsat + feeMsat - amountMsat, pivot.weight)
       : pivot.weight +
-        Math.max(feeMsat + edge.inboundMsat, 0) +
-        Math.floor(sentMsat * edge.cltvDelta * LOCK_COST);
+        Math.max(feeMsat + slot.inboundMsat, 0) +
+        Math.floor(sentMsat * slot.cltvDelta * LOCK_COST);
+    if (rival && weight + attemptCostMsat / pivot.probability > rival.distance) return;
+    const probability = pivot.probability * memory.probability(node, pivot.node, sentMsat, slot.capacityMsat);
     const distance = weight + attemptCostMsat / probability;
-    const rival = best.get(node);
-    if (
-      rival &&
-      (distance > rival.distance || (distance === rival.distance && probability <= rival.probability))
-    ) {
-      return;
-    }
+    if (probability < MIN_PROBABILITY) return;
+    if (rival && (distance - rival.distance || rival.probability - probability) >= 0) return;
     const hops = pivot.hops + 1;
-    best.set(node, {
+    slot.label = {
       node,
       sentMsat,
       feeMsat,
@@ -118,26 +136,34 @@ export function findWays(problem: RoutingProblem, network: Network, query: PathQ
       distance,
       cltvDelta,
       hops,
-      edgeId: edge.id,
+      edgeId,
       next: pivot,
-    });
+    };
     heap.push(distance, node);
   };
 
   problem.checkpoint();
+  slotOf(payee).label = pivot;
+  heap.clear();
   for (heap.push(0, payee); heap.size > 0 && peersLeft.size > 0; ) {
-    const node = heap.pop();
-    if (settled.has(node)) continue;
-    pivot = best.get(node) as Label;
-    settled.set(node, pivot);
-    peersLeft.delete(node);
+    const slot = slots[heap.pop()];
+    if (slot.isSettled) continue;
+    slot.isSettled = true;
+    pivot = slot.label as Label;
+    peersLeft.delete(pivot.node);
     // The first hop is still to come.
     if (peersLeft.size === 0 || pivot.hops + 2 > problem.maxHops) continue;
-    unified.clear();
-    network.forEachInto(node, unify);
-    unified.forEach(relax);
+    clock++;
+    neighbours.length = 0;
+    network.forEachInto(pivot.node, unify);
+    for (const node of neighbours) relax(node);
   }
-  return settled;
+  return (node) => (slotOf(node).isSettled ? slots[node].label : undefined);
+}
+
+function payeeLabel(node: number, sentMsat: number): Label {
+  const start = { feeMsat: 0, weight: 0, probability: 1, distance: 0, cltvDelta: 0, hops: 0 };
+  return { node, sentMsat, ...start, edgeId: -1, next: undefined };
 }
 
 export function attemptCostOf(amountMsat: number): number {
@@ -153,7 +179,7 @@ export function inboundFeeMsat(label: Label, baseMsat: number, ppm: number): num
 
 export function pathOf(problem: RoutingProblem, label: Label): Edge[] {
   const path: Edge[] = [];
-  for (let at = label; at.next !== undefined; at = at.next) path.push(edgeAt(problem, at.edgeId as number));
+  for (let at = label; at.next !== undefined; at = at.next) path.push(edgeAt(problem, at.edgeId));
   return path;
 }
 

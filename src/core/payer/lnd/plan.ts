@@ -24,7 +24,7 @@ export function planReliable(task: PlanTask): Plan | NoPlan {
   for (const world of new Set([isHalved ? { ...believed, share: 0.5 } : believed, believed, AMPLE])) {
     const plain = bestOrder(task, rehearsal, [...new Set([world, AMPLE])]);
     if (plain === undefined) continue;
-    const { order, payment } = withDetours(task, rehearsal, world, plain);
+    const { order, payment } = world.share < 1 ? plain : withDetours(task, rehearsal, world, plain);
     const isShort = tight.amountMsat - order.amountMsat > 2n * detourAllowanceMsat(tight.amountMsat);
     return {
       amountMsat: order.amountMsat,

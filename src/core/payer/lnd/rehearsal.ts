@@ -49,7 +49,7 @@ export class Rehearsal {
     this.#known = known;
     this.whole = new Router(problem, network, (labels) => {
       for (const node of [...known.nodes]) {
-        const label = labels.get(node);
+        const label = labels(node);
         if (label) known.add(pathOf(problem, label));
       }
     });

@@ -7,6 +7,7 @@ import {
   findWays,
   inboundFeeMsat,
   type Label,
+  type Labels,
   MIN_PROBABILITY,
   type PathQuery,
   pathOf,
@@ -30,13 +31,13 @@ interface Found {
 export class Router {
   readonly #problem: RoutingProblem;
   readonly #network: Network;
-  readonly #onSearch: (labels: ReadonlyMap<number, Label>) => void;
+  readonly #onSearch: (labels: Labels) => void;
   readonly #found = new Map<string, Found[]>();
 
   constructor(
     problem: RoutingProblem,
     network: Network,
-    onSearch: (labels: ReadonlyMap<number, Label>) => void = () => undefined,
+    onSearch: (labels: Labels) => void = () => undefined,
   ) {
     this.#problem = problem;
     this.#network = network;
@@ -58,7 +59,7 @@ export class Router {
     const ways = new Map<number, Label>();
     let leastLimitMsat = 0;
     for (const { to } of this.#problem.firstHops) {
-      const label = labels.get(to);
+      const label = labels(to);
       if (label) ways.set(to, label);
       leastLimitMsat = Math.max(leastLimitMsat, label ? label.sentMsat - amountMsat : feeLimitMsat);
     }
