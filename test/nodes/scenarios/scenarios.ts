@@ -37,7 +37,7 @@ const SPEC: NetworkSpec = {
     { from: "router", to: "hidden", capacitySat: 2_000_000, isPrivate: true },
     funded("one", 600_000),
     ...[70_000, 30_000].map((sat) => granted("two", sat)),
-    ...[350_000, 140_000, 70_000].map((sat) => granted("three", sat)),
+    ...[300_000, 200_000, 100_000].map((sat) => granted("three", sat)),
     ...[180_000, 9000].map((sat) => granted("sliver", sat)),
     ...[300_000, 120_000].map((sat) => funded("funder", sat)),
     ...[50_000, 20_000].map((sat) => granted("spontaneous", sat)),
