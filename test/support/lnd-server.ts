@@ -16,14 +16,18 @@ export class Refusal extends Error {
 
 export const MACAROON_HEX = `02${"ab".repeat(60)}`;
 
-export async function startLndServer(handlers: Record<string, (request: never, macaroonHex: string) => unknown>) {
+export async function startLndServer(
+  handlers: Record<string, (request: never, macaroonHex: string) => unknown>,
+) {
   const { certPem, keyPem } = await createNodeCertificate();
   const server = new Server({ "grpc.max_send_message_length": -1 });
   const streams = new Set<{ name: string; call: ServerWritableStream<unknown, unknown> }>();
   for (const method of [...Lightning.methods, ...Router.methods]) {
     const { localName: name, input, output } = method;
-    const write = (reply) => Buffer.from(reply instanceof Uint8Array ? reply : toBinary(output, create(output, reply)));
-    const answer = async (call) => handlers[name]?.(call.request as never, call.metadata.get("macaroon")[0]) ?? {};
+    const write = (reply) =>
+      Buffer.from(reply instanceof Uint8Array ? reply : toBinary(output, create(output, reply)));
+    const answer = async (call) =>
+      handlers[name]?.(call.request as never, call.metadata.get("macaroon")[0]) ?? {};
     const unary = (call, callback) => answer(call).then((reply) => callback(null, reply), callback);
     const streaming = (call) => {
       const stream = { name, call };
@@ -35,9 +39,17 @@ export async function startLndServer(handlers: Record<string, (request: never, m
     };
     const isUnary = method.methodKind === "unary";
     const path = `/${method.parent.typeName}/${method.name}`;
-    server.register(path, isUnary ? unary : streaming, write, (bytes) => fromBinary(input, bytes), isUnary ? "unary" : "serverStream");
+    server.register(
+      path,
+      isUnary ? unary : streaming,
+      write,
+      (bytes) => fromBinary(input, bytes),
+      isUnary ? "unary" : "serverStream",
+    );
   }
-  const tls = ServerCredentials.createSsl(null, [{ cert_chain: Buffer.from(certPem), private_key: Buffer.from(keyPem) }]);
+  const tls = ServerCredentials.createSsl(null, [
+    { cert_chain: Buffer.from(certPem), private_key: Buffer.from(keyPem) },
+  ]);
   const port = await new Promise((resolve, reject) =>
     server.bindAsync("127.0.0.1:0", tls, (error, bound) => (error ? reject(error) : resolve(bound))),
   );

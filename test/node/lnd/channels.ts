@@ -25,7 +25,11 @@ export function listedChannel({ pendingSat = [], limits = {}, ...fields } = {}) 
     feePerKw: 1250n,
     initiator: true,
     commitmentType: CommitmentType.ANCHORS,
-    pendingHtlcs: pendingSat.map((sat) => ({ incoming: sat < 0, amount: BigInt(Math.abs(sat)), expirationHeight: 700 })),
+    pendingHtlcs: pendingSat.map((sat) => ({
+      incoming: sat < 0,
+      amount: BigInt(Math.abs(sat)),
+      expirationHeight: 700,
+    })),
     localConstraints: { ...CONSTRAINTS, ...limits },
     remoteConstraints: CONSTRAINTS,
     ...fields,

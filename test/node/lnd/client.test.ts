@@ -55,7 +55,8 @@ async function connect(overrides = {}, { timeoutMs = 20_000, access = {} } = {})
     server.close();
   });
   const count = async (counter, label) =>
-    (await metrics[counter].get()).values.find(({ labels }) => Object.values(labels).includes(label))?.value ?? 0;
+    (await metrics[counter].get()).values.find(({ labels }) => Object.values(labels).includes(label))
+      ?.value ?? 0;
   const gossip = async (update) => {
     await until(() => expect(server.streams("subscribeChannelGraph")).toHaveLength(1));
     server.streams("subscribeChannelGraph")[0].write(update);
@@ -72,7 +73,9 @@ async function fundsOf(overrides) {
   const { channels, holdings } = await (await connect(overrides)).node.readSnapshot();
   const balance = computeBalance(channels);
   const funds = computeFunds(channels, holdings, balance);
-  const rows = funds.claims.map(({ kind, amountSat, freeAtHeight }) => [kind, amountSat, freeAtHeight].join(" ").trim());
+  const rows = funds.claims.map(({ kind, amountSat, freeAtHeight }) =>
+    [kind, amountSat, freeAtHeight].join(" ").trim(),
+  );
   return { ...balance, ...funds, rows };
 }
 
@@ -84,7 +87,9 @@ test("describes only calls that read", () => {
 
 describe("a snapshot", () => {
   test("has each channel's limits, with our own policy and the peer's inbound fee", async () => {
-    const { node, edges } = await connect({ listChannels: () => ({ channels: [listedChannel({ channelPoint: pointOf(258) })] }) });
+    const { node, edges } = await connect({
+      listChannels: () => ({ channels: [listedChannel({ channelPoint: pointOf(258) })] }),
+    });
     edges.set(OWN_ID, {
       ...edge(OWN_ID, US, PEER, { maxHtlcMsat: 400_000_000n, disabled: true }),
       node2Policy: { ...POLICY, inboundFeeBaseMsat: -300, inboundFeeRateMilliMsat: -237 },
@@ -122,7 +127,9 @@ describe("a snapshot", () => {
     expect(await count("nodeCalls", "getChanInfo")).toBe(1);
     edges.set(OWN_ID, edge(OWN_ID, US, PEER, { maxHtlcMsat: 5000n }));
     await gossip({ channelUpdates: [{ chanId: OWN_ID }] });
-    await until(async () => expect((await node.readSnapshot()).channels[0].nextOutboundHtlcLimitMsat).toBe(5000n));
+    await until(async () =>
+      expect((await node.readSnapshot()).channels[0].nextOutboundHtlcLimitMsat).toBe(5000n),
+    );
   });
 
   test("waits out the moment in which LND takes in a block", async () => {
@@ -134,31 +141,55 @@ describe("a snapshot", () => {
 
 describe("funds", () => {
   const closed = { channelPoint: pointOf(9), capacity: 500_000n, commitmentType: CommitmentType.ANCHORS };
-  const only = (pending, wallet = {}) => ({ listChannels: () => ({}), pendingChannels: () => pending, walletBalance: () => wallet });
+  const only = (pending, wallet = {}) => ({
+    listChannels: () => ({}),
+    pendingChannels: () => pending,
+    walletBalance: () => wallet,
+  });
 
   test("of a channel that we funded add up to its capacity, with a payment in flight", async () => {
     const channels = [listedChannel({ localBalance: 897_420n, pendingSat: [100_000, 300] })];
     expect(await fundsOf({ listChannels: () => ({ channels }) })).toMatchObject({
       totalSat: 1_000_000n,
-      rows: ["channelReserve 10000", "paymentInFlight 100000 700", "paymentInFlight 300 700", "commitmentCost 660"],
+      rows: [
+        "channelReserve 10000",
+        "paymentInFlight 100000 700",
+        "paymentInFlight 300 700",
+        "commitmentCost 660",
+      ],
     });
   });
 
   test("of a channel that is opening are unavailable, and count once when it is in both lists", async () => {
     const channel = { ...closed, channelPoint: pointOf(0), remoteNodePub: PEER, initiator: Initiator.LOCAL };
-    const opening = { channel: { ...channel, localBalance: 997_935n, localChanReserveSat: 10_000n }, commitFee: 1405n };
+    const opening = {
+      channel: { ...channel, localBalance: 997_935n, localChanReserveSat: 10_000n },
+      commitFee: 1405n,
+    };
     const pending = { pendingOpenChannels: [opening] };
-    expect(await fundsOf(only(pending))).toMatchObject({ balanceSat: 0n, unavailableSat: 989_340n, totalSat: 1_000_000n });
-    expect(await fundsOf({ pendingChannels: () => pending })).toMatchObject({ balanceSat: 989_340n, totalSat: 1_000_000n });
+    expect(await fundsOf(only(pending))).toMatchObject({
+      balanceSat: 0n,
+      unavailableSat: 989_340n,
+      totalSat: 1_000_000n,
+    });
+    expect(await fundsOf({ pendingChannels: () => pending })).toMatchObject({
+      balanceSat: 989_340n,
+      totalSat: 1_000_000n,
+    });
   });
 
   test("of a close that waits are incomplete if it holds HTLCs, which LND does not list", async () => {
     const waiting = (localBalance) => {
       const channel = { ...closed, localBalance, initiator: Initiator.LOCAL };
-      return fundsOf(only({ waitingCloseChannels: [{ channel, commitments: { localCommitFeeSat: 1405n } }] }));
+      return fundsOf(
+        only({ waitingCloseChannels: [{ channel, commitments: { localCommitFeeSat: 1405n } }] }),
+      );
     };
     const whole = await waiting(497_935n);
-    expect([whole.rows, whole.incomplete]).toEqual([["closeUnconfirmed 497935", "commitmentCost 2065"], undefined]);
+    expect([whole.rows, whole.incomplete]).toEqual([
+      ["closeUnconfirmed 497935", "commitmentCost 2065"],
+      undefined,
+    ]);
     expect((await waiting(400_000n)).incomplete).toBe(true);
   });
 
@@ -175,17 +206,31 @@ describe("funds", () => {
     ]);
   });
 
-  test.each([0n, 99_000n])("of a sweep count once, with %d sat of it unconfirmed in the wallet", async (sweptSat) => {
-    const forced = { channel: closed, limboBalance: 100_000n, maturityHeight: 501, anchor: AnchorState.LOST };
-    const wallet = { confirmedBalance: 800_000n, totalBalance: 800_000n + sweptSat, reservedBalanceAnchorChan: 10_000n };
-    expect(await fundsOf(only({ pendingForceClosingChannels: [forced] }, wallet))).toMatchObject({
-      totalSat: 900_000n,
-      rows: ["sweep 100000", "anchorReserve 10000"],
-    });
-  });
+  test.each([0n, 99_000n])(
+    "of a sweep count once, with %d sat of it unconfirmed in the wallet",
+    async (sweptSat) => {
+      const forced = {
+        channel: closed,
+        limboBalance: 100_000n,
+        maturityHeight: 501,
+        anchor: AnchorState.LOST,
+      };
+      const wallet = {
+        confirmedBalance: 800_000n,
+        totalBalance: 800_000n + sweptSat,
+        reservedBalanceAnchorChan: 10_000n,
+      };
+      expect(await fundsOf(only({ pendingForceClosingChannels: [forced] }, wallet))).toMatchObject({
+        totalSat: 900_000n,
+        rows: ["sweep 100000", "anchorReserve 10000"],
+      });
+    },
+  );
 
   test("leave a garbled close out and say so, while a garbled open channel fails the read", async () => {
-    const garbled = { pendingChannels: () => ({ waitingCloseChannels: [{ channel: { channelPoint: "?" } }] }) };
+    const garbled = {
+      pendingChannels: () => ({ waitingCloseChannels: [{ channel: { channelPoint: "?" } }] }),
+    };
     expect(await fundsOf(garbled)).toMatchObject({ balanceSat: 989_340n, incomplete: true });
     const open = { listChannels: () => ({ channels: [listedChannel({ localBalance: -1n })] }) };
     await expect(fundsOf(open)).rejects.toMatchObject({ reason: "NODE_BAD_RESPONSE" });
@@ -197,15 +242,26 @@ describe("a failure", () => {
   test.each([
     [refuse("wallet locked, unlock it to enable full RPC access"), DOWN, "wallet is locked"],
     [refuse("wallet not created, create one to enable full RPC access"), DOWN, "no wallet"],
-    [refuse("the RPC server is in the process of starting up, but not yet ready to accept calls"), DOWN, "starting up"],
-    [refuse("verification failed: signature mismatch after caveat verification"), REJECTED, "refused the macaroon"],
+    [
+      refuse("the RPC server is in the process of starting up, but not yet ready to accept calls"),
+      DOWN,
+      "starting up",
+    ],
+    [
+      refuse("verification failed: signature mismatch after caveat verification"),
+      REJECTED,
+      "refused the macaroon",
+    ],
     [refuse("cannot determine data format of binary-encoded macaroon"), REJECTED, "refused the macaroon"],
     [refuse("permission denied"), REJECTED, "does not allow /lnrpc.Lightning/GetInfo"],
     [refuse("unknown service", status.UNIMPLEMENTED), "NODE_BAD_RESPONSE", "node.kind"],
     [() => Buffer.from("ffffff", "hex"), "NODE_BAD_RESPONSE", "no GetInfoResponse"],
   ])("%# has its own message, and is counted", async (getInfo, reason, words) => {
     const { node, count } = await connect({ getInfo });
-    await expect(node.readSnapshot()).rejects.toMatchObject({ reason, message: expect.stringContaining(words) });
+    await expect(node.readSnapshot()).rejects.toMatchObject({
+      reason,
+      message: expect.stringContaining(words),
+    });
     expect(await count("nodeErrors", reason)).toBe(1);
   });
 
@@ -222,7 +278,10 @@ describe("a failure", () => {
 
   test("of trust names the certificate, and the macaroon is never sent", async () => {
     const getInfo = vi.fn();
-    const { node } = await connect({ getInfo }, { access: { tlsCertPem: (await createNodeCertificate()).certPem } });
+    const { node } = await connect(
+      { getInfo },
+      { access: { tlsCertPem: (await createNodeCertificate()).certPem } },
+    );
     await expect(node.readSnapshot()).rejects.toThrow(/not trusted.*node\.tls_cert_file/);
     expect(getInfo).not.toHaveBeenCalled();
   });
@@ -295,7 +354,9 @@ describe("the graph", () => {
 test("a node takes keysend as its announcement says, if it has one", async () => {
   const features = { [PEER]: { 55: {} }, [FAR]: { 17: {} }, [NEW]: {} };
   const getNodeInfo = ({ pubKey }) =>
-    pubKey in features ? { node: { features: features[pubKey] } } : refuse("unable to find node", status.NOT_FOUND)();
+    pubKey in features
+      ? { node: { features: features[pubKey] } }
+      : refuse("unable to find node", status.NOT_FOUND)();
   const { node } = await connect({ getNodeInfo });
   const answers = await Promise.all([PEER, FAR, NEW, US].map((nodeId) => node.takesKeysend(nodeId)));
   expect(answers).toEqual([true, false, undefined, undefined]);
@@ -303,7 +364,11 @@ test("a node takes keysend as its announcement says, if it has one", async () =>
 
 test("mission control is read with its failures' age, and dropped when it cannot be", async () => {
   const [nodeFrom, nodeTo] = [PEER, FAR].map((key) => Buffer.from(key, "hex"));
-  const history = { failTime: BigInt(Math.floor(Date.now() / 1000) - 3600), failAmtMsat: 9000n, successAmtMsat: 10n };
+  const history = {
+    failTime: BigInt(Math.floor(Date.now() / 1000) - 3600),
+    failAmtMsat: 9000n,
+    successAmtMsat: 10n,
+  };
   const pairs = [{ nodeFrom, nodeTo, history }, { nodeFrom: Buffer.alloc(3) }];
   const { node, handlers } = await connect({ queryMissionControl: () => ({ pairs }) });
   await node.learned.refreshNow();

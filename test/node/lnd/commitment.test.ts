@@ -23,7 +23,12 @@ test.each([
   ["the peer can pay for one more", peers, 976_670, 10_330, Array(9).fill(1000), 966_670_000n, 966_670_000n],
   ["the peer cannot pay for one more", peers, 975_670, 10_115, Array(10).fill(1000), 353_999n, 353_999n],
 ])("the next HTLC where %s", (_title, fields, localSat, remoteSat, pendingSat, expectedMsat, trueMsat) => {
-  const channel = listedChannel({ ...fields, localBalance: BigInt(localSat), remoteBalance: BigInt(remoteSat), pendingSat });
+  const channel = listedChannel({
+    ...fields,
+    localBalance: BigInt(localSat),
+    remoteBalance: BigInt(remoteSat),
+    pendingSat,
+  });
   const { limitMsat } = nextHtlc(channel);
   expect(limitMsat).toBe(expectedMsat);
   expect(trueMsat - limitMsat).toSatisfy((leftMsat) => leftMsat >= 0n && leftMsat < 1000n);

@@ -114,6 +114,18 @@ describe.skipIf(!BIN_DIR)(`LND's own cases${WHY_SKIPPED}`, () => {
     await admin.logged("may be able to spend");
   });
 
+  test("pays an invoice with blinded paths", async () => {
+    const { client } = await serveRoutes(network.settings("wallet"));
+    const { payment_request: destination } = await network.nodes.payee.post("/v1/invoices", {
+      value_msat: 20_000_000,
+      is_blinded: true,
+      blinded_path_config: { min_num_real_hops: 1, num_hops: 1 },
+    });
+    const { estimate } = await client.quotePayout({ destination });
+    expect(estimate).toMatchObject({ amountMsat: 20_000_000n, method: Method.ROUTES_AND_BUFFER });
+    expect(await network.pay("wallet", estimate)).toMatchObject({ isPaid: true });
+  });
+
   test("counts an inbound discount from the moment that the stream tells of it", async () => {
     const { client } = await serveRoutes(network.settings("wallet"));
     const quote = async () => {
@@ -143,8 +155,7 @@ describe.skipIf(!BIN_DIR)(`LND's own cases${WHY_SKIPPED}`, () => {
       const { estimate } = await client.estimateMaxSendable({ ...request, strategy: Strategy.TIGHT });
       return estimate.routes[0].hops.length === 3 && estimate;
     });
-    const whole = { ...tight, lndParameters: { ...tight.lndParameters, maxParts: 1 } };
-    expect(await network.pay("wallet", whole)).toEqual({ isPaid: false, reason: "FAILURE_REASON_NO_ROUTE" });
+    expect(await network.pay("wallet", tight)).toEqual({ isPaid: false, reason: "FAILURE_REASON_NO_ROUTE" });
     const { estimate } = await client.estimateMaxSendable({ ...request, maxParts: 1 });
     expect(await network.pay("wallet", estimate)).toMatchObject({
       isPaid: true,
@@ -194,18 +205,6 @@ describe.skipIf(!BIN_DIR)(`LND's own cases${WHY_SKIPPED}`, () => {
     await setPolicy("wallet", "lsp", { max_htlc_msat: 500_000_000 });
     await until("the maximum", async () => (await client.getBalance()).maxWithdrawableSat === 495_000n);
     expect(await network.sendableMsat("wallet")).toEqual([500_000_000n]);
-  });
-
-  test("pays an invoice with blinded paths", async () => {
-    const { client } = await serveRoutes(network.settings("wallet"));
-    const { payment_request: destination } = await network.nodes.payee.post("/v1/invoices", {
-      value_msat: 20_000_000,
-      is_blinded: true,
-      blinded_path_config: { min_num_real_hops: 1, num_hops: 1 },
-    });
-    const { estimate } = await client.quotePayout({ destination });
-    expect(estimate).toMatchObject({ amountMsat: 20_000_000n, method: Method.ROUTES_AND_BUFFER });
-    expect(await network.pay("wallet", estimate)).toMatchObject({ isPaid: true });
   });
 
   test("pays most of four channels of every type at once, and the tight routes then empty them", async () => {

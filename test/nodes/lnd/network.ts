@@ -138,8 +138,13 @@ export async function startLndNetwork(spec: LndNetworkSpec) {
   async function closeChannel(name: string, isForced: boolean) {
     const [{ channel_point }] = await nodes[name].channels();
     const path = `/v1/channels/${channel_point.replace(":", "/")}?force=${isForced}`;
-    const { close_pending } = await nodes[name].rest("DELETE", path, undefined, true);
-    await inMempool(Buffer.from(close_pending.txid, "base64").reverse().toString("hex"));
+    // The reply is a stream that lasts until the close has confirmed.
+    const reply = nodes[name].rest("DELETE", path);
+    const broadcast = until("the closing transaction", async () => {
+      const [{ closing_txid }] = (await nodes[name].get("/v1/channels/pending")).waiting_close_channels;
+      return (await chain.call("getrawmempool")).includes(closing_txid);
+    });
+    await Promise.race([broadcast, reply]);
   }
 
   return {

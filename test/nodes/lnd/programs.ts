@@ -54,15 +54,14 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-/** Gives the reply's last line of JSON; of a stream's with `isFirstEnough`, its first. */
-export function askJson(options: object, body?: object, isFirstEnough = false) {
+/** Gives the reply's last line of JSON, which of a stream is its outcome. */
+export function askJson(options: object, body?: object) {
   const text =
     body && JSON.stringify(body, (_key, value) => (typeof value === "bigint" ? `${value}` : value));
   return new Promise((resolve, reject) => {
     const call = request({ host: "127.0.0.1", ...options }, (reply) => {
       let received = "";
       const end = () => {
-        call.destroy();
         try {
           const json = JSON.parse(received.trim().split("\n").at(-1));
           if (reply.statusCode === 200 && !json.error) resolve(json.result ?? json);
@@ -72,10 +71,7 @@ export function askJson(options: object, body?: object, isFirstEnough = false) {
         }
       };
       reply.on("error", reject).on("end", end);
-      reply.on("data", (chunk) => {
-        received += chunk;
-        if (isFirstEnough && received.endsWith("\n")) end();
-      });
+      reply.on("data", (chunk) => (received += chunk));
     });
     call.on("error", reject).end(text);
   });

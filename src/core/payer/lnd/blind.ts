@@ -15,9 +15,9 @@ const ROUNDING_MSAT = 4;
 /** Lower fees leave more room, which can turn a shard to another channel. A plan has to hold at each of these. */
 const FEE_LEVELS = [0, 0.02, 0.1, 0.25, 0.5, 0.75];
 
-/** Every balance asks the same few dozen questions, for as long as the channels stay as they are. */
+/** Every balance asks the same questions, for as long as the channels stay as they are. */
 const remembered = new Map<string, Packing | undefined>();
-const MAX_REMEMBERED = 128;
+const MAX_REMEMBERED = 64;
 
 /** A split that is paid as long as no part costs more than its share of the budget. */
 export function planBlind(
@@ -27,7 +27,9 @@ export function planBlind(
 ): BlindPlan | undefined {
   const usable = channels.filter((channel) => sendableMsat(channel) > 0n);
   const maxParts = Math.min(partsFor(usable.length), MAX_PARTS, terms.maxParts ?? MAX_PARTS);
-  const packing = fitsOne(usable, attempt) ? { shardMsat: 0 } : rememberedPacking(usable, attempt, maxParts);
+  const packing = fitsOne(usable, attempt)
+    ? { amountMsat: Number(attempt.amountMsat), shardMsat: 0 }
+    : rememberedPacking(usable, attempt, maxParts);
   if (packing === undefined) return undefined;
 
   const { feeBudgetMsat } = attempt;
@@ -39,7 +41,12 @@ export function planBlind(
     maxShardSizeMsat: BigInt(packing.shardMsat),
     outgoingChanIds: channelIdsOf(usable),
   };
-  return { feeBudgetMsat, parameters: { lndParameters } };
+  const isWhole = packing.amountMsat === Number(attempt.amountMsat);
+  return {
+    ...(isWhole ? {} : { amountMsat: BigInt(packing.amountMsat) }),
+    feeBudgetMsat,
+    parameters: { lndParameters },
+  };
 }
 
 function fitsOne(channels: readonly Channel[], { amountMsat, feeBudgetMsat }: Attempt): boolean {
@@ -80,9 +87,11 @@ function hardyPacking(lanes: readonly Lane[], amountMsat: number, maxParts: numb
   const cheaper = FEE_LEVELS.map((level) =>
     lanes.map((lane) => ({ ...lane, baseMsat: level * lane.baseMsat, rate: 1 + level * (lane.rate - 1) })),
   );
-  return packings(lanes, amountMsat, maxParts).find(
-    (packing) =>
-      packing.amountMsat === amountMsat &&
-      cheaper.every((level) => pack(level, amountMsat, packing.shardMsat, maxParts).parts !== undefined),
-  );
+  return packings(lanes, amountMsat, maxParts)
+    .sort((a, b) => b.amountMsat - a.amountMsat)
+    .find((packing) =>
+      cheaper.every(
+        (level) => pack(level, packing.amountMsat, packing.shardMsat, maxParts).parts !== undefined,
+      ),
+    );
 }

@@ -9,8 +9,8 @@ import type { Router } from "./router.js";
 
 export interface PaidOrder {
   readonly order: Order;
-  /** In the first of the worlds. */
-  readonly payment: Payment;
+  /** The ways that it may go, beginning with the first world's. */
+  readonly payments: readonly Payment[];
 }
 
 /** After so many choices that the whole graph did not bear out, the choice is made on the whole graph. */
@@ -29,12 +29,12 @@ export function bestOrder(
     const order = choice.amongSplits();
     // What the whole graph does with the full amount shows the ways that are missing.
     const tried = order ?? choice.orderOf(task.tight.amountMsat, 0n);
-    const payment = rehearsal.pay(rehearsal.whole, tried, worlds);
-    if (payment && order) return { order, payment };
+    const payments = rehearsal.pay(rehearsal.whole, tried, worlds);
+    if (payments && order) return { order, payments };
   }
   const order = new Choice(task, rehearsal, worlds, () => rehearsal.whole).unsplit();
-  const payment = order && rehearsal.pay(rehearsal.whole, order, worlds);
-  return payment && { order, payment };
+  const payments = order && rehearsal.pay(rehearsal.whole, order, worlds);
+  return payments && { order, payments };
 }
 
 /** The best order so far, on one router. */
@@ -103,7 +103,7 @@ class Choice {
       wantedMsat === tight.amountMsat ? wantedMsat : wantedMsat - (wantedMsat % bounds.stepMsat);
     if (amountMsat < bounds.minimumMsat) return undefined;
     const order = this.orderOf(amountMsat, shardMsat);
-    const payment = this.#rehearsal.pay(this.#router(), order, this.#worlds);
+    const [payment] = this.#rehearsal.pay(this.#router(), order, this.#worlds) ?? [];
     if (payment === undefined) return undefined;
     const worth = worthMsat({ amountMsat: Number(amountMsat), parts: payment.parts.length });
     if (!this.#best || worth > this.#best.worthMsat) this.#best = { order, worthMsat: worth };

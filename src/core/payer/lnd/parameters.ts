@@ -1,30 +1,26 @@
 import type { Edge } from "../../graph/edge.js";
+import type { RoutingProblem } from "../../graph/problem.js";
 import { divideCeil } from "../../money.js";
-import type { PayerParameters } from "../parameters.js";
-import type { PlanTask } from "../payer.js";
-import type { Order } from "./rehearsal.js";
+import type { Plan } from "../payer.js";
 
 /** LND refuses a `cltv_limit` above its `max-cltv-expiry`, whose default this is. */
 export const MAX_CLTV_LIMIT = 2016;
 
-/** Behind hidden hops, what the budget gains after planning comes off the amount, and so off each shard. */
+/** Behind hidden hops the amount shrinks after planning, and the shards with it. */
 export function parametersOf(
-  { problem, hasHiddenHops }: PlanTask,
-  { amountMsat, shardMsat, feeBudgetMsat: plannedMsat }: Order,
+  problem: RoutingProblem,
+  planned: { readonly amountMsat: bigint; readonly shardMsat: bigint; readonly maxParts: number },
   firstHops: readonly Edge[],
-): (feeBudgetMsat: bigint) => PayerParameters {
-  return (feeBudgetMsat) => {
-    const paidMsat = amountMsat - (hasHiddenHops ? feeBudgetMsat - plannedMsat : 0n);
-    return {
-      lndParameters: {
-        feeLimitMsat: feeBudgetMsat,
-        cltvLimit: problem.totalCltvDelta,
-        maxParts: problem.maxParts,
-        maxShardSizeMsat: divideCeil(shardMsat * paidMsat, amountMsat),
-        outgoingChanIds: channelIdsOf(firstHops),
-      },
-    };
-  };
+): Plan["parametersFor"] {
+  return (feeBudgetMsat, amountMsat) => ({
+    lndParameters: {
+      feeLimitMsat: feeBudgetMsat,
+      cltvLimit: problem.totalCltvDelta,
+      maxParts: planned.maxParts,
+      maxShardSizeMsat: divideCeil(planned.shardMsat * amountMsat, planned.amountMsat),
+      outgoingChanIds: channelIdsOf(firstHops),
+    },
+  });
 }
 
 /** In a fixed order, and each once. */

@@ -53,15 +53,14 @@ export const lndPayer: Payer = {
     },
   },
   planBlind,
-  planTight(task) {
-    const { amountMsat, parts } = task.tight;
+  planTight({ problem, tight: { amountMsat, parts }, budgetFor }) {
     const paths = parts.map((part) => part.path);
-    const attempt = { amountMsat, feeBudgetMsat: task.budgetFor(amountMsat) };
     const shardMsat = parts.length === 1 ? 0n : parts.map((part) => part.amountMsat).reduce(max);
     const firstHops = paths.map((path) => path[0]);
     return {
-      ...attempt,
-      parametersFor: parametersOf(task, { ...attempt, shardMsat }, firstHops),
+      amountMsat,
+      feeBudgetMsat: budgetFor(amountMsat),
+      parametersFor: parametersOf(problem, { amountMsat, shardMsat, maxParts: parts.length }, firstHops),
       shortChannelIds: publicChannelIds(paths),
     };
   },

@@ -1,4 +1,4 @@
-import { publicChannelIds } from "../../graph/payment.js";
+import { hopAmountsMsat, publicChannelIds } from "../../graph/payment.js";
 import type { NoPlan, Plan, PlanTask, Shortfall } from "../payer.js";
 import { Memory } from "./memory.js";
 import { keyOf } from "./network.js";
@@ -24,13 +24,15 @@ export function planReliable(task: PlanTask): Plan | NoPlan {
   for (const world of new Set([isHalved ? { ...believed, share: 0.5 } : believed, believed, AMPLE])) {
     const plain = bestOrder(task, rehearsal, [...new Set([world, AMPLE])]);
     if (plain === undefined) continue;
-    const { order, payment } = world.share < 1 ? plain : withDetours(task, rehearsal, world, plain);
+    const paid = world.share < 1 ? plain : withDetours(task, rehearsal, world, plain);
+    const { order, payments } = paid;
+    const paths = payments.flatMap(({ parts }) => parts.map((part) => part.path));
     const isShort = tight.amountMsat - order.amountMsat > 2n * detourAllowanceMsat(tight.amountMsat);
     return {
       amountMsat: order.amountMsat,
       feeBudgetMsat: order.feeBudgetMsat,
-      parametersFor: parametersOf(task, order, problem.firstHops),
-      shortChannelIds: publicChannelIds(payment.parts.map((part) => part.path)),
+      parametersFor: parametersOf(problem, { ...order, maxParts: maxPartsOf(task, paid) }, problem.firstHops),
+      shortChannelIds: publicChannelIds(paths),
       ...(isShort ? { shortfall } : {}),
     };
   }
@@ -39,7 +41,8 @@ export function planReliable(task: PlanTask): Plan | NoPlan {
 
 /** An order that is paid round empty hops as well, if that costs no more than is allowed for them. */
 function withDetours(task: PlanTask, rehearsal: Rehearsal, world: World, plain: PaidOrder): PaidOrder {
-  const { order, payment } = plain;
+  const { order } = plain;
+  const [payment] = plain.payments;
   const allowanceMsat = detourAllowanceMsat(order.amountMsat);
   if (order.feeBudgetMsat >= payment.feeMsat + allowanceMsat) return plain;
   const largest = payment.parts.reduce((a, b) => (b.amountMsat > a.amountMsat ? b : a));
@@ -50,7 +53,20 @@ function withDetours(task: PlanTask, rehearsal: Rehearsal, world: World, plain: 
     const costMsat = task.isQuote
       ? hardy.order.feeBudgetMsat - order.feeBudgetMsat
       : order.amountMsat - hardy.order.amountMsat;
-    if (costMsat <= allowanceMsat) return { order: hardy.order, payment };
+    if (costMsat <= allowanceMsat) return hardy;
   }
   return plain;
+}
+
+/**
+ * LND halves a shard that fails even where the budget cannot pay for another part. One half then waits at
+ * the payee for two minutes, so it gets no spare parts, and fails at once.
+ */
+function maxPartsOf({ problem, hasHiddenHops }: PlanTask, { order, payments }: PaidOrder): number {
+  const affordsMore = payments.some(({ feeMsat, parts }) =>
+    parts.some(({ path }) => feeMsat + hopAmountsMsat({ path, amountMsat: 0n })[0] <= order.feeBudgetMsat),
+  );
+  return affordsMore || hasHiddenHops
+    ? problem.maxParts
+    : Math.max(...payments.map(({ parts }) => parts.length));
 }

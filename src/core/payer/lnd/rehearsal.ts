@@ -62,16 +62,18 @@ export class Rehearsal {
     return this.#sketch.router;
   }
 
-  /** The payment in the first world, if the order is paid in all of them. */
-  pay(router: Router, order: Order, worlds: readonly World[]): Payment | undefined {
-    let first: Payment | undefined;
+  /** Each way that the order may go, beginning with the first world's. Undefined unless it is paid in all. */
+  pay(router: Router, order: Order, worlds: readonly World[]): Payment[] | undefined {
+    const payments: Payment[] = [];
     for (const world of worlds) {
-      const payment = this.#send(router, order, world, 0);
-      if (!payment || (payment.parts.length > 1 && !this.#send(router, order, world, HIDDEN_MSAT)))
-        return undefined;
-      first ??= payment;
+      for (const hiddenMsat of [0, HIDDEN_MSAT]) {
+        const payment = this.#send(router, order, world, hiddenMsat);
+        if (payment === undefined) return undefined;
+        payments.push(payment);
+        if (payment.parts.length === 1) break;
+      }
     }
-    return first;
+    return payments;
   }
 
   /** What LND remembers once it has run into each low pair of a world. */

@@ -18,7 +18,8 @@ export function send(wallet: Wallet, amountMsat: bigint, parameters: LndParamete
   const work = (channel) => {
     const shardMsat = channel.queue.shift();
     const feeMsat = wallet.feeMsat(shardMsat);
-    if (shardMsat + feeMsat <= channel.roomMsat) channel.roomMsat -= shardMsat + feeMsat + (wallet.htlcCostMsat ?? 0n);
+    if (shardMsat + feeMsat <= channel.roomMsat)
+      channel.roomMsat -= shardMsat + feeMsat + (wallet.htlcCostMsat ?? 0n);
     else [leftMsat, feesMsat, parts] = [leftMsat + shardMsat, feesMsat - feeMsat, parts - 1];
   };
   for (;;) {
@@ -33,7 +34,8 @@ export function send(wallet: Wallet, amountMsat: bigint, parameters: LndParamete
     const { maxShardSizeMsat, feeLimitMsat, maxParts } = parameters;
     let shardMsat = maxShardSizeMsat > 0n && maxShardSizeMsat < leftMsat ? maxShardSizeMsat : leftMsat;
     const fits = () =>
-      shardMsat + wallet.feeMsat(shardMsat) <= widest.roomMsat && feesMsat + wallet.feeMsat(shardMsat) <= feeLimitMsat;
+      shardMsat + wallet.feeMsat(shardMsat) <= widest.roomMsat &&
+      feesMsat + wallet.feeMsat(shardMsat) <= feeLimitMsat;
     while (!fits()) {
       shardMsat /= 2n;
       if (parts + 1 >= maxParts || shardMsat < 10_000_000n) return undefined;
