@@ -50,7 +50,8 @@ const SPEC: NetworkSpec = {
 
 const sumOf = (amountsMsat: bigint[]) => amountsMsat.reduce((a, b) => a + b, 0n);
 
-export function sharedScenarios(startNetwork: StartNetwork) {
+/** `marginPpm` is what the node's planner may hold back of a drain, beyond 2 sat a channel. */
+export function sharedScenarios(startNetwork: StartNetwork, { marginPpm = 0 } = {}) {
   let network: RealNetwork;
   beforeAll(async () => {
     network = await startNetwork(SPEC);
@@ -68,7 +69,7 @@ export function sharedScenarios(startNetwork: StartNetwork) {
     const { client } = await serveRoutes(network.settings(wallet));
     const { estimate } = await client.estimateMaxSendable({ destination });
     expect(estimate.method).toBe(Method.ROUTES);
-    return { estimate, feeMsat: await pay(wallet, estimate), leftMsat: await network.sendableMsat(wallet) };
+    return { estimate, feeMsat: await pay(wallet, estimate) };
   }
 
   test.each([
@@ -78,16 +79,19 @@ export function sharedScenarios(startNetwork: StartNetwork) {
     ["a sliver beside a large channel", "sliver", "payee", 2],
     ["two channels that we funded, to a private payee", "funder", "hidden", 2],
   ])("drains %s, to within 2 sat a channel", async (_title, wallet, payee, channels) => {
-    const { estimate, leftMsat } = await payMost(wallet, await network.invoice(payee));
+    const sendableMsat = await network.sendableMsat(wallet);
+    expect(sendableMsat).toHaveLength(channels);
+    const { estimate, feeMsat } = await payMost(wallet, await network.invoice(payee));
     expect(estimate.payTo.kind).toBe(DestinationKind.BOLT11);
-    expect(leftMsat).toHaveLength(channels);
-    expect(sumOf(leftMsat)).toBeLessThanOrEqual(2000n * BigInt(channels));
+    const totalMsat = sumOf(sendableMsat);
+    const allowedMsat = 2000n * BigInt(channels) + (totalMsat * BigInt(marginPpm)) / 1_000_000n;
+    expect(totalMsat - estimate.amountMsat - feeMsat).toBeLessThanOrEqual(allowedMsat);
   });
 
   test("drains the larger channel by keysend, which takes one part", async () => {
-    const { estimate, leftMsat } = await payMost("spontaneous", network.nodeId("payee"));
+    const { estimate } = await payMost("spontaneous", network.nodeId("payee"));
     expect(estimate.payTo.kind).toBe(DestinationKind.NODE_ID);
-    const [least, most] = leftMsat.sort((a, b) => Number(a - b));
+    const [least, most] = (await network.sendableMsat("spontaneous")).sort((a, b) => Number(a - b));
     expect(least).toBeLessThanOrEqual(2000n);
     expect(most).toBe(20_000_000n);
   });
