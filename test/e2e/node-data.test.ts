@@ -85,3 +85,15 @@ test("external scores that call the cheap way empty buy the other, though the no
   expect(await metric('sendable_node_items_skipped_total{item="scores"}')).toBeGreaterThan(0);
   expect(logLines.filter((line) => line.includes("not LDK's pathfinding scores"))).toHaveLength(1);
 });
+
+test("a kind of claim that we do not know spoils neither the balance nor an estimate", async () => {
+  const node = new StubNode();
+  const whole = await node.getHoldings();
+  node.getHoldings = async (_signal, skip) => {
+    skip({ item: "claim", detail: "it holds a balance of an unknown kind" });
+    return whole;
+  };
+  const { client, estimate } = await serve(node);
+  expect(await client.getBalance()).toMatchObject({ balanceSat: 100_000n, funds: { incomplete: true } });
+  expect((await estimate()).amountMsat).toBeGreaterThan(99_000_000n);
+});

@@ -90,7 +90,7 @@ export function* patchInSteps(
 }
 
 export function sameGraph(a: Graph, b: Graph): boolean {
-  return sameArrays(a, b);
+  return atOnce(sameArrays(a, b));
 }
 
 function withTermsCopied(graph: Graph): Graph {

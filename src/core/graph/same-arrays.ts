@@ -1,9 +1,15 @@
+import type { Steps } from "../steps.js";
+
 /** Whether two records of flat arrays hold the same bytes. Each array must begin its buffer. */
-export function sameArrays<Arrays extends { [Name in keyof Arrays]: ArrayBufferView }>(
+export function* sameArrays<Arrays extends { [Name in keyof Arrays]: ArrayBufferView }>(
   a: Arrays,
   b: Arrays,
-): boolean {
-  return (Object.keys(a) as (keyof Arrays)[]).every((name) => sameBytes(a[name], b[name]));
+): Steps<boolean> {
+  for (const name of Object.keys(a) as (keyof Arrays)[]) {
+    yield;
+    if (!sameBytes(a[name], b[name])) return false;
+  }
+  return true;
 }
 
 function sameBytes(a: ArrayBufferView, b: ArrayBufferView): boolean {

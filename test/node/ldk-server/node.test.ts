@@ -27,7 +27,7 @@ function open(access, { lspNodeIds = [], reread } = {}) {
   const node = ldkServerNode({
     connect: () => clientOf(access),
     reread,
-    settings: { lspNodeIds },
+    settings: { lspNodeIds, graphRefreshIntervalMs: 600_000 },
     logger,
     metrics,
   });

@@ -1,4 +1,5 @@
-import { type Graph, graphHolds, patchInSteps, sameGraph } from "../../../core/graph/graph.js";
+import { type Graph, graphHolds, patchInSteps } from "../../../core/graph/graph.js";
+import { sameArrays } from "../../../core/graph/same-arrays.js";
 import { forEachInSteps, type Steps } from "../../../core/steps.js";
 import type { GraphSnapshot } from "../../node-client.js";
 import { inSlices } from "../../slices.js";
@@ -18,7 +19,8 @@ export class LatestGraph {
     return this.#inTurn(async () => {
       const built = await inSlices(patched(loaded, corrections));
       const previous = this.#snapshot?.graph;
-      const graph = previous !== undefined && sameGraph(previous, built) ? previous : built;
+      const graph =
+        previous !== undefined && (await inSlices(sameArrays(previous, built))) ? previous : built;
       this.#snapshot = { graph, syncedAt, checkedAt: syncedAt };
     });
   }

@@ -15,8 +15,6 @@ const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 4000;
 /** After an outage this long, what a load had read is too old to build on. */
 const RESUME_WITHIN_MS = 120_000;
-/** Changed terms show only at a whole load, but those that an answer rests on are read again anyway. */
-const DEFAULT_REFRESH_MS = 3_600_000;
 /** Between loads the node's channels are listed, which takes one call, at intervals that double. */
 const FIRST_LIST_MS = 1000;
 const LAST_LIST_MS = 30_000;
@@ -28,8 +26,8 @@ export interface GraphMirrorOptions {
   readonly bulkClient: GraphSource;
   /** For `recheck`, on which a caller waits. */
   readonly client: Pick<LdkServerApi, "getGraphChannel" | "getGraphNode">;
-  /** From the end of one load to the start of the next. */
-  readonly refreshIntervalMs?: number;
+  /** From the end of one load to the start of the next. Only a load shows all changed terms. */
+  readonly refreshIntervalMs: number;
   readonly logger: Logger;
 }
 
@@ -164,7 +162,7 @@ export class GraphMirror implements GraphCopy {
 
   /** Takes in new and closed channels until the next load is due or asked for, or the list has drifted. */
   async #follow(listing: Listing): Promise<void> {
-    const { refreshIntervalMs = DEFAULT_REFRESH_MS } = this.#options;
+    const { refreshIntervalMs } = this.#options;
     const { signal } = this.#stopping;
     const dueAtMs = performance.now() + refreshIntervalMs;
     const longestMs = listing.loadedCount === 0 ? LAST_LIST_WHILE_EMPTY_MS : LAST_LIST_MS;

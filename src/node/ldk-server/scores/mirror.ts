@@ -103,7 +103,8 @@ export class ScoresMirror implements LearnedCopy {
       nowSecs,
     );
     if (scores.shortChannelIds.length === 0) this.#current = undefined;
-    else if (this.#current === undefined || !sameScores(this.#current, scores)) this.#current = scores;
+    else if (this.#current === undefined || !(await sameScores(this.#current, scores)))
+      this.#current = scores;
   }
 
   async #download(source: string): Promise<void> {
@@ -125,6 +126,9 @@ export class ScoresMirror implements LearnedCopy {
   }
 }
 
-function sameScores({ payer: _a, ...a }: ChannelScores, { payer: _b, ...b }: ChannelScores): boolean {
-  return sameArrays(a, b);
+function sameScores(
+  { payer: _a, ...a }: ChannelScores,
+  { payer: _b, ...b }: ChannelScores,
+): Promise<boolean> {
+  return inSlices(sameArrays(a, b));
 }

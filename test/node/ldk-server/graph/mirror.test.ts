@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
+import { loadValues } from "../../../../src/config/values.js";
 import { SendableError } from "../../../../src/core/errors.js";
 import { buildGraph, channelCount, graphHolds, sameGraph } from "../../../../src/core/graph/graph.js";
 import { READS_IN_FLIGHT } from "../../../../src/node/ldk-server/graph/load.js";
@@ -6,6 +7,7 @@ import { GraphMirror } from "../../../../src/node/ldk-server/graph/mirror.js";
 import { MAX_NODES, MAX_UNKNOWN_CHANNELS } from "../../../../src/node/ldk-server/graph/recheck.js";
 
 const INTERVAL_MS = 600_000;
+const DEFAULT_INTERVAL_MS = 1000 * loadValues(undefined, {}).graph.refresh_interval_secs;
 /** A read takes this long on the fake clock, so 200 channels load in 70 ms. */
 const READ_MS = 10;
 
@@ -28,7 +30,7 @@ function channel(id, feePpm = 100) {
   };
 }
 
-function setUp(count, readMs = READ_MS, options = { refreshIntervalMs: INTERVAL_MS }) {
+function setUp(count, readMs = READ_MS, refreshIntervalMs = INTERVAL_MS) {
   const node = {
     channels: new Map(),
     isDown: false,
@@ -78,7 +80,7 @@ function setUp(count, readMs = READ_MS, options = { refreshIntervalMs: INTERVAL_
     },
   };
   const logger = { debug: vi.fn(), info: vi.fn(), warn: vi.fn() };
-  const mirror = new GraphMirror({ bulkClient, client, logger, ...options });
+  const mirror = new GraphMirror({ bulkClient, client, logger, refreshIntervalMs });
   onTestFinished(() => void mirror.stop());
   mirror.start();
   const isFaithful = () => sameGraph(mirror.current().graph, buildGraph(node.channels.values()));
@@ -210,23 +212,24 @@ describe("refreshing", () => {
   });
 
   test("waits for a new channel's policies, but not for ever", async () => {
-    const { node, holds } = await loaded(200);
+    const { node, holds } = setUp(200, READ_MS, DEFAULT_INTERVAL_MS);
+    await pass(100_000);
     for (const id of [300, 301]) node.set({ ...channel(id), twoToOne: undefined });
-    await pass(60_000);
+    await pass(30_100);
     node.set(channel(300));
     await pass(30_100);
     expect(holds(300n)).toBe(true);
-    await pass(INTERVAL_MS - 120_000);
-    expect(node.reads).toBeLessThanOrEqual(200 + 8 + 20);
+    await pass(1_800_000);
+    expect(node.reads).toBe(200 + 2 + 20);
   });
 
   test("by default makes under a fifth of the calls that a load every ten minutes does", async () => {
-    const { node, isFaithful } = setUp(5000, READ_MS, {});
+    const { node, isFaithful } = setUp(5000, READ_MS, DEFAULT_INTERVAL_MS);
     await pass(10_000);
     node.set(channel(3, 999));
-    await pass(3_600_000);
+    await pass(DEFAULT_INTERVAL_MS);
     expect(isFaithful()).toBe(true);
-    expect(node.reads + node.lists - 5000).toBeLessThan((6 * 5000) / 5);
+    expect(node.reads + node.lists - 5000).toBeLessThan(((DEFAULT_INTERVAL_MS / INTERVAL_MS) * 5000) / 5);
   });
 
   test("on request waits for a load that began after the request", async () => {
