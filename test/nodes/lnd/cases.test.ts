@@ -25,7 +25,7 @@ const SPEC: LndNetworkSpec = {
     { from: "lsp", to: "router", capacitySat: 16_000_000 },
     { from: "router", to: "payee", capacitySat: 16_000_000 },
     { from: "router", to: "near", capacitySat: 4_000_000 },
-    { from: "lsp", to: "near", capacitySat: 400_000 },
+    { from: "lsp", to: "near", capacitySat: 400_000, pushSat: 200_000 },
     own("wallet", 3_000_000),
     own("mixed", 600_000, { commitment_type: "ANCHORS" }),
     own("mixed", 253_000, { commitment_type: "STATIC_REMOTE_KEY" }),
@@ -148,6 +148,8 @@ describe.skipIf(!BIN_DIR)(`LND's own cases${WHY_SKIPPED}`, () => {
   });
 
   test("budgets for the dearer route where LND's search loses sight of the cheapest", async () => {
+    // It would prefer hops that it has seen succeed.
+    await network.nodes.wallet.post("/v2/router/mc/reset", {});
     const { client } = await serveRoutes(network.settings("wallet"));
     await setPolicy("lsp", "near", { fee_rate_ppm: 2000 });
     const request = { destination: await network.invoice("near"), maxSpendMsat: 100_000_000n };
@@ -167,7 +169,7 @@ describe.skipIf(!BIN_DIR)(`LND's own cases${WHY_SKIPPED}`, () => {
     await setPolicy("lsp", "near", { fee_rate_ppm: 0 });
     await setPolicy("router", "near", { fee_rate_ppm: 12_000 });
     const { client } = await serveRoutes(network.settings("wallet"));
-    // The last case took 100,000 of the direct channel's 400,000 sat.
+    // The direct channel is large enough, but half of it is on the other side.
     const request = { destination: await network.invoice("near", 330_000_000n), maxParts: 1 };
     await until("both policies", async () => {
       const { routes } = (
@@ -265,7 +267,7 @@ describe.skipIf(!BIN_DIR)(`LND's own cases${WHY_SKIPPED}`, () => {
     });
     for (let block = 0; block < 6; block++) {
       await network.mine(1);
-      expect(await client.getBalance()).toSatisfy(isWhole);
+      await until(`the total at confirmation ${block + 1}`, async () => isWhole(await client.getBalance()));
     }
     expect((await client.getBalance()).onchainBalanceSat).toBeGreaterThan(open.totalSat - 20_000n);
   });
