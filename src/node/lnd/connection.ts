@@ -12,6 +12,7 @@ import type { LndAccess } from "../../config/node-access.js";
 import type { Metrics } from "../../telemetry/metrics.js";
 import { dial } from "./dial.js";
 import { badResponse, type CallFailure, closed, isNotFound, toError } from "./failures.js";
+import { type OnItem, readPiecewise } from "./piecewise.js";
 
 type Method<I extends DescMessage, O extends DescMessage> = DescMethod & { input: I; output: O };
 
@@ -77,6 +78,25 @@ export class Connection {
   ): Promise<MessageShape<O> | undefined> {
     const reply = await this.#unary(method, request, options, true);
     return reply && this.#decode(method.output, reply);
+  }
+
+  /** A call with no arguments, whose reply is lists too long to hold. */
+  async readItems(
+    method: DescMethod,
+    onItem: OnItem,
+    { signal, timeoutMs }: Required<CallOptions>,
+  ): Promise<void> {
+    const begin: Begin = ({ access }, _metadata, end) => {
+      const stop = new AbortController();
+      const cancel = (): void => stop.abort();
+      const timer = setTimeout(cancel, timeoutMs);
+      void readPiecewise(access, pathOf(method), onItem, stop.signal).then((failure) => {
+        clearTimeout(timer);
+        end(failure ? { failure } : {});
+      });
+      return { cancel };
+    };
+    await this.#run(method, begin, [signal], timeoutMs, false);
   }
 
   /** Resolves if the node ends the stream cleanly. A message that cannot be read ends it with an error. */

@@ -1,28 +1,36 @@
 import { X509Certificate } from "node:crypto";
 import { isIP } from "node:net";
-import { checkServerIdentity } from "node:tls";
+import { type ConnectionOptions, checkServerIdentity } from "node:tls";
 import { Client, credentials } from "@grpc/grpc-js";
 import { parseAddress } from "../../config/address.js";
 import type { LndAccess } from "../../config/node-access.js";
 
-/** Several times the graph of mainnet. */
-const MAX_REPLY_BYTES = 256 << 20;
+/** Far above the channel list of the largest nodes. */
+const MAX_REPLY_BYTES = 64 << 20;
 
-/** A gRPC client that trusts only the given certificate. It connects on its first call. */
-export function dial({ address, tlsCertPem }: LndAccess): Client {
+type Trust = Required<Pick<ConnectionOptions, "servername" | "checkServerIdentity" | "rejectUnauthorized">>;
+
+/** TLS that trusts only the given certificate. */
+export function trustIn({ address, tlsCertPem }: LndAccess): Trust & { ca: Buffer } {
   const host = parseAddress(address)?.host ?? address;
   const given = new X509Certificate(tlsCertPem).raw;
-  const tls = credentials.createSsl(Buffer.from(tlsCertPem), null, null, {
+  return {
+    ca: Buffer.from(tlsCertPem),
+    // TLS allows no IP address as the server's name, and Node warns of one.
+    servername: isIP(host) ? "localhost" : host,
     rejectUnauthorized: true,
     // A peer that shows the very certificate that we were given is the node, under whatever name.
     checkServerIdentity: (_name, shown) =>
       given.equals(shown.raw) ? undefined : checkServerIdentity(host, shown),
-  });
-  return new Client(`dns:${address}`, tls, {
-    // TLS allows no IP address as the server's name, and Node warns of one.
-    ...(isIP(host) ? { "grpc.ssl_target_name_override": "localhost" } : {}),
+  };
+}
+
+/** It connects on its first call. */
+export function dial(access: LndAccess): Client {
+  const { ca, servername, ...checks } = trustIn(access);
+  return new Client(`dns:${access.address}`, credentials.createSsl(ca, null, null, checks), {
+    "grpc.ssl_target_name_override": servername,
     "grpc.max_receive_message_length": MAX_REPLY_BYTES,
-    "grpc-node.flow_control_window": 4 << 20,
     "grpc.use_local_subchannel_pool": 1,
     "grpc.enable_http_proxy": 0,
     "grpc.enable_retries": 0,

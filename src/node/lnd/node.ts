@@ -26,10 +26,9 @@ const KEYSEND_BITS = [54, 55];
 
 export function lndNode({ access, reread, settings, logger, metrics }: LndOptions): NodeClient {
   const { nodeTimeoutMs: timeoutMs, graphRefreshIntervalMs: refreshIntervalMs } = settings;
-  const connections = [0, 1].map(() => new Connection(access, timeoutMs, metrics));
-  const [connection, bulk] = connections;
+  const connection = new Connection(access, timeoutMs, metrics);
   const readOrSkip = skipping(new SkippedItems(logger, metrics));
-  const source = graphSource(connection, bulk, readOrSkip);
+  const source = graphSource(connection, readOrSkip);
   const graph = new GraphFollower({ source, refreshIntervalMs, logger });
   const learned = new MissionControlCopy(connection, readOrSkip, logger);
   const { getNodeInfo, subscribeChannelEvents } = Lightning.method;
@@ -48,7 +47,7 @@ export function lndNode({ access, reread, settings, logger, metrics }: LndOption
     reloadCredentials(): void {
       const fresh = reread();
       warnIfItWrites(fresh, logger);
-      for (const each of connections) each.moveTo(fresh);
+      connection.moveTo(fresh);
     },
     start(): void {
       warnIfItWrites(access, logger);
@@ -58,7 +57,7 @@ export function lndNode({ access, reread, settings, logger, metrics }: LndOption
     async close(): Promise<void> {
       learned.stop();
       await graph.stop();
-      for (const each of connections) each.close();
+      connection.close();
     },
   };
 }

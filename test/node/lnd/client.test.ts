@@ -6,7 +6,7 @@ import { computeBalance } from "../../../src/core/balance.js";
 import { computeFunds } from "../../../src/core/funds/funds.js";
 import { channelCount, findEdges } from "../../../src/core/graph/graph.js";
 import { AnchorState, CommitmentType, Initiator } from "../../../src/gen/lnrpc/channels_pb.js";
-import { ChannelEdgeSchema } from "../../../src/gen/lnrpc/graph_pb.js";
+import { ChannelEdgeSchema, ChannelGraphSchema } from "../../../src/gen/lnrpc/graph_pb.js";
 import { Lightning } from "../../../src/gen/lnrpc/lightning_pb.js";
 import { Router } from "../../../src/gen/routerrpc/router_pb.js";
 import { lndNode } from "../../../src/node/lnd/node.js";
@@ -313,6 +313,26 @@ describe("the graph", () => {
     expect([baseFeeOf(7n), baseFeeOf(9n)]).toEqual([1000, 1000]);
     expect(await count("nodeItemsSkipped", "graph_channel")).toBe(1);
     expect(log.join()).toContain("junk");
+  });
+
+  test("is read across the chunks that it arrives in, past what a later LND may add", async () => {
+    const { node, edges, handlers } = await connect();
+    for (let id = 100n; id < 2100n; id++) edges.set(id, edge(id, FAR, NEW));
+    const dump = toBinary(ChannelGraphSchema, create(ChannelGraphSchema, handlers.describeGraph()));
+    handlers.describeGraph = () => Buffer.concat([Buffer.from("0a030102034801", "hex"), dump]);
+    await node.graph.refreshNow();
+    expect(channelCount(node.graph.current().graph)).toBe(2001);
+  });
+
+  test.each([
+    [refuse("permission denied"), "does not allow /lnrpc.Lightning/DescribeGraph"],
+    [() => Buffer.from("1205aa", "hex"), "cut short"],
+    [() => Buffer.from("12ffffffff07", "hex"), "no list of items"],
+  ])("is not loaded from a dump that fails (%#), and the log says why", async (describeGraph, words) => {
+    const { node, log } = await connect({ describeGraph });
+    node.start();
+    await until(() => expect(log.join()).toContain(words));
+    expect(node.graph.current()).toBeUndefined();
   });
 
   test("follows changed, new and closed channels with no second dump", async () => {

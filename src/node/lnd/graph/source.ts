@@ -1,11 +1,11 @@
 import { fromBinary } from "@bufbuild/protobuf";
 import type { GraphChannel } from "../../../core/graph/gossip.js";
 import { type Graph, GraphBuilder } from "../../../core/graph/graph.js";
-import { forEachInSteps } from "../../../core/steps.js";
-import { ChannelEdgeSchema } from "../../../gen/lnrpc/graph_pb.js";
+import { ChannelEdgeSchema, ChannelGraphSchema } from "../../../gen/lnrpc/graph_pb.js";
 import { Lightning } from "../../../gen/lnrpc/lightning_pb.js";
 import { inSlices } from "../../slices.js";
 import type { Connection } from "../connection.js";
+import type { OnItem } from "../piecewise.js";
 import { nodeIdOf, type ReadOrSkip } from "../values.js";
 import { asRouted, toGraphChannel } from "./edges.js";
 
@@ -22,21 +22,20 @@ export interface GraphSource {
   follow(onChange: (shortChannelId: bigint, ends: string[]) => void, signal: AbortSignal): Promise<void>;
 }
 
-/** The dump has a connection of its own, so that no caller's read queues behind it. */
-export function graphSource(connection: Connection, bulk: Connection, readOrSkip: ReadOrSkip): GraphSource {
+export function graphSource(connection: Connection, readOrSkip: ReadOrSkip): GraphSource {
   const { getInfo, describeGraph, getChanInfo, subscribeChannelGraph } = Lightning.method;
   return {
     async dump(signal): Promise<{ graph: Graph; ownNodeId: string }> {
-      const ownNodeId = nodeIdOf((await bulk.call(getInfo, {}, { signal })).identityPubkey);
-      const { edges } = await bulk.call(describeGraph, {}, { signal, timeoutMs: DUMP_TIMEOUT_MS });
+      const ownNodeId = nodeIdOf((await connection.call(getInfo, {}, { signal })).identityPubkey);
       const builder = new GraphBuilder();
-      const add = (index: number): void => {
+      const add: OnItem = (field, bytes) => {
+        if (field !== ChannelGraphSchema.field.edges.number) return;
         const read = (): GraphChannel =>
-          toGraphChannel(fromBinary(ChannelEdgeSchema, edges[index], { readUnknownFields: false }));
+          toGraphChannel(fromBinary(ChannelEdgeSchema, bytes, { readUnknownFields: false }));
         const channel = asRouted(readOrSkip("graph_channel", read), ownNodeId);
         if (channel) builder.add(channel);
       };
-      await inSlices(forEachInSteps(edges.length, add));
+      await connection.readItems(describeGraph, add, { signal, timeoutMs: DUMP_TIMEOUT_MS });
       return { graph: await inSlices(builder.buildInSteps()), ownNodeId };
     },
     async channel(chanId, signal): Promise<GraphChannel | undefined> {
@@ -44,7 +43,7 @@ export function graphSource(connection: Connection, bulk: Connection, readOrSkip
       return edge && readOrSkip("graph_channel", () => ({ ...toGraphChannel(edge), shortChannelId: chanId }));
     },
     follow: (onChange, signal) =>
-      bulk.subscribe(
+      connection.subscribe(
         subscribeChannelGraph,
         ({ channelUpdates, closedChans }) => {
           for (const update of channelUpdates) {
