@@ -115,7 +115,7 @@ export function figuresOf(plan: Plan, leastFeeMsat: bigint): Figures {
   return {
     amountMsat,
     feeBudgetMsat,
-    ...plan.parametersFor(feeBudgetMsat, amountMsat),
+    ...plan.parametersFor(feeBudgetMsat),
     leastFeeMsat: least,
     ...(successProbability === undefined ? {} : { successProbability }),
     ...(expectedFeeMsat === undefined

@@ -34,8 +34,6 @@ export interface Payer {
 }
 
 export interface BlindPlan {
-  /** Where the attempt cannot be paid, a payer may give the largest smaller amount that can. The rest is then for that. */
-  readonly amountMsat?: bigint;
   readonly feeBudgetMsat: bigint;
   readonly parameters: PayerParameters;
 }
@@ -62,8 +60,8 @@ export interface PlanTask {
 }
 
 export interface Plan extends Attempt {
-  /** Behind hidden hops the budget grows and the amount shrinks after planning, so these are the final ones. */
-  parametersFor(feeBudgetMsat: bigint, amountMsat: bigint): PayerParameters;
+  /** Behind hidden hops the budget grows after planning, so the parameters are made for the final one. */
+  parametersFor(feeBudgetMsat: bigint): PayerParameters;
   readonly successProbability?: number;
   readonly expectedFeeMsat?: bigint;
   /** Why the amount is well under that of `tight`, if it is. */
