@@ -164,6 +164,10 @@ function networkCause(outcome: Outcome): Cause {
     return { limitedBy: spend.limitedBy, why };
   }
 
+  const carried = `only ${formatMsat(ceiling.amountMsat + ceiling.feeMsat)} of ${spend.source}`;
+  if (problem.maxParts > 1 && ceiling.parts.length === problem.maxParts) {
+    return { limitedBy: "ROUTE_CAPACITY", why: `a payment's ${problem.maxParts} parts carry ${carried}` };
+  }
   const gainMsat = (payment: Payment): bigint => payment.amountMsat - ceiling.amountMsat;
   const [byFeeCapMsat, byMinimumsMsat] = [
     gainMsat(search.withoutFeeCap()),
@@ -182,11 +186,9 @@ function networkCause(outcome: Outcome): Cause {
     const why = `another ${formatMsat(byMinimumsMsat)} could arrive, but is under the routes' minimums`;
     return { limitedBy: "HTLC_MINIMUM", why };
   }
-  let routes = "the routes carry";
-  if (problem.maxParts === 1) routes = `${whyOnePart(query)}, and the best route carries`;
-  else if (ceiling.parts.length === problem.maxParts) routes = `a payment's ${problem.maxParts} parts carry`;
-  const carried = formatMsat(ceiling.amountMsat + ceiling.feeMsat);
-  return { limitedBy: "ROUTE_CAPACITY", why: `${routes} only ${carried} of ${spend.source}` };
+  const routes =
+    problem.maxParts === 1 ? `${whyOnePart(query)}, and the best route carries` : "the routes carry";
+  return { limitedBy: "ROUTE_CAPACITY", why: `${routes} ${carried}` };
 }
 
 function whyOnePart({ destination: { payee }, maxParts }: RouteQuery): string {

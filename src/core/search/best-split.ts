@@ -67,9 +67,20 @@ export function bestPayment(
       hasDived = true;
       return;
     }
-    const { candidate } = flattered.reduce((a, b) => (b.aboutMsat > a.aboutMsat ? b : a));
-    const rest = open.filter((other) => other !== candidate);
-    explore([...committed, candidate], rest);
+    const largestFirst = flattered.sort((a, b) => b.aboutMsat - a.aboutMsat).map((share) => share.candidate);
+    const without = (some: readonly Candidate[]): Candidate[] =>
+      open.filter((other) => !some.includes(other));
+    // A split of many parts would take as many programs to come to its first payment, so it hurries.
+    if (!hasDived && program.effort.cells > maxCells / 2) {
+      const most = largestFirst.slice(
+        0,
+        Math.min(Math.ceil(largestFirst.length / 2), problem.maxParts - committed.length),
+      );
+      if (most.length > 1) explore([...committed, ...most], without(most));
+      if (hasDived && program.effort.cells > maxCells) return;
+    }
+    const rest = without([largestFirst[0]]);
+    explore([...committed, largestFirst[0]], rest);
     hasDived ||= program.effort.cells > 4 * maxCells;
     explore(committed, rest);
   };

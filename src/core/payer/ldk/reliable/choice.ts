@@ -57,7 +57,8 @@ class Choice {
       const isHopeless =
         1 - tuning.UNFORESEEN_RISK - this.#loss(marginMsat, Number.POSITIVE_INFINITY) <= bestWorth;
       const isLikely = options.some((option) => option.successProbability >= tuning.FLOORS.lowered);
-      if (isHopeless || (isLikely && marginMsat > this.#topRungMsat)) break;
+      const isOutOfTime = options.length > 0 && !this.#trials.hasTime();
+      if (isHopeless || isOutOfTime || (isLikely && marginMsat > this.#topRungMsat)) break;
       for (const style of this.#trials.styles) {
         const option = this.#try(marginMsat, style, this.#trials.hasTime() ? tuning.SURVEY_RUNS : 1);
         if (option) options.push(option);
@@ -70,7 +71,7 @@ class Choice {
   leastThatRoutes(routed: Option): Option {
     let best = routed;
     let lowMsat = this.#rungBelowMsat(routed);
-    while (best.marginMsat - lowMsat > this.#stepMsat) {
+    while (best.marginMsat - lowMsat > this.#stepMsat && this.#trials.hasTime()) {
       const middleMsat = this.#allowed((lowMsat + best.marginMsat) / 2n);
       let option: Option | undefined;
       for (const style of this.#trials.styles) option ??= this.#try(middleMsat, style, 1);

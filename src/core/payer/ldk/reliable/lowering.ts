@@ -12,14 +12,18 @@ export function lowerTo(
   fromMsat: bigint,
   leastMsat: bigint,
 ): { reached?: Trial; tried: Trial[] } {
-  const { bounds, budgetFor } = trials.task;
+  const { problem, bounds, budgetFor } = trials.task;
   const lowestMsat = max(bounds.minimumMsat, leastMsat);
   const allowed = (amountMsat: bigint): bigint =>
     max(amountMsat - (amountMsat % bounds.stepMsat), bounds.minimumMsat);
   const tried: Trial[] = [];
   const reaching = (amountMsat: bigint): Trial | undefined => {
     const attempt = { amountMsat, feeBudgetMsat: budgetFor(amountMsat) };
-    const surveyed = trials.styles.flatMap(
+    const isNearDrain = 2n * amountMsat > problem.spendMsat;
+    const styles = trials.styles.filter(
+      (style) => floor === 0 || isNearDrain || style.maxPathCount <= tuning.MOST_PATHS_WHEN_LOWERED,
+    );
+    const surveyed = styles.flatMap(
       (style) => trials.try(attempt, style, trials.hasTime() ? tuning.SURVEY_RUNS : 1) ?? [],
     );
     if (surveyed.length === 0) return undefined;

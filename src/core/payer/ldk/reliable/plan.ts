@@ -1,7 +1,7 @@
 import { publicChannelIds } from "../../../graph/payment.js";
 import { edgeAt } from "../../../graph/problem.js";
-import { max, min } from "../../../money.js";
-import type { NoPlan, Plan, PlanTask, Shortfall } from "../../payer.js";
+import { max } from "../../../money.js";
+import type { NoPlan, Plan, PlanTask } from "../../payer.js";
 import { withLongestTimelock } from "../limits.js";
 import { mostPathCount, pathCountToUse, toParameters } from "../parameters.js";
 import { subgraphOf } from "../router/network.js";
@@ -9,18 +9,13 @@ import type { Order } from "../router/payment-state.js";
 import { ScoreBook } from "../router/score-book.js";
 import { Scorer } from "../router/scorer.js";
 import { Audit } from "./audit.js";
-import { chooseMargin } from "./choice.js";
+import { decide, type Models } from "./decision.js";
 import { explainFailures } from "./evidence.js";
 import { likelyEdgeIds } from "./likely-edges.js";
 import { beliefIn } from "./liquidity.js";
-import { lowerTo } from "./lowering.js";
 import { noHistory, Simulation } from "./simulation.js";
 import { stylesFor, type Trial, Trials } from "./trials.js";
 import * as tuning from "./tuning.js";
-
-type Decision =
-  | { readonly trial: Trial; readonly shortfall?: Shortfall }
-  | { readonly trial?: undefined; readonly shortfall: Shortfall };
 
 /** The model works in doubles, but only to choose among amounts made in `bigint`. */
 export function planReliable(task: PlanTask): Plan | NoPlan {
@@ -62,12 +57,6 @@ function planUnder(task: PlanTask): Plan | NoPlan {
   }
 }
 
-/** `rating` allows for a hinted channel's unknown size. `choosing` does not, until a failure gives cause. */
-interface Models {
-  readonly choosing: Trials;
-  readonly rating: Trials;
-}
-
 function trialsOn(
   task: PlanTask,
   book: ScoreBook | undefined,
@@ -97,50 +86,6 @@ function trialsOn(
   const sparesHints =
     failedAttempts.length === 0 && !task.isQuote && problem.extraEdges.some((edge) => edge.kind === "hint");
   return { rating, choosing: sparesHints ? trialsWith(beliefIn(problem.graph, book, undefined)) : rating };
-}
-
-function decide({ choosing, rating }: Models): Decision {
-  const { task, hasFailures } = choosing;
-  const { tight, bounds, minSuccessProbability: askedFloor } = task;
-  const rate = (trial: Trial): Trial =>
-    rating.try(trial.order, trial.order.style, tuning.FINAL.runs) ?? trial;
-  const chosen = chooseMargin(choosing);
-  if (bounds.minimumMsat >= tight.amountMsat && (task.isQuote || bounds.maximumMsat === bounds.minimumMsat)) {
-    const trial = chosen && rate(chosen);
-    if (trial && (!hasFailures || trial.successProbability >= tuning.LEAST_ODDS_TO_RETRY)) return { trial };
-    return { shortfall: hasFailures ? "LIQUIDITY" : "ROUTER" };
-  }
-
-  let decision: Decision = chosen
-    ? { trial: choosing.try(chosen.order, chosen.order.style, tuning.FINAL.runs) ?? chosen }
-    : lowered(choosing, 0, tight.amountMsat, hasFailures ? "LIQUIDITY" : "ROUTER");
-  if (decision.trial && (hasFailures || askedFloor === undefined)) {
-    const { drain, afterFailure, lowered: floor } = tuning.FLOORS;
-    const leastOdds = task.isBoundByRoutes ? floor : hasFailures ? afterFailure : drain;
-    if (decision.trial.successProbability < leastOdds) decision = mostLikely(choosing, decision.trial);
-  }
-  if (decision.trial === undefined) return decision;
-
-  const trial = rate(decision.trial);
-  if (hasFailures && trial.successProbability < tuning.LEAST_ODDS_TO_RETRY) return { shortfall: "LIQUIDITY" };
-  if (trial.successProbability >= (askedFloor ?? 0)) return { ...decision, trial };
-  return lowered(rating, askedFloor ?? 0, trial.order.amountMsat, "LIQUIDITY");
-}
-
-function lowered(trials: Trials, floor: number, fromMsat: bigint, shortfall: Shortfall): Decision {
-  const { reached } = lowerTo(trials, floor, fromMsat, 1n);
-  return reached ? { trial: reached, shortfall } : { shortfall };
-}
-
-/** What is as likely as not; if no useful amount is, the one that delivers most on average. */
-function mostLikely(trials: Trials, usual: Trial): Decision {
-  const { amountMsat } = usual.order;
-  const usefulMsat = min(amountMsat / tuning.USEFUL.fraction, tuning.USEFUL.msat);
-  const { reached, tried } = lowerTo(trials, tuning.FLOORS.lowered, amountMsat, usefulMsat);
-  const yieldOf = ({ order, successProbability }: Trial): number =>
-    Number(order.amountMsat) * successProbability;
-  const trial = reached ?? tried.reduce((a, b) => (yieldOf(b) > yieldOf(a) ? b : a), usual);
-  return trial === usual ? { trial } : { trial, shortfall: "LIQUIDITY" };
 }
 
 function toPlan({ problem, terms, hasHiddenHops }: PlanTask, trial: Trial): Plan {

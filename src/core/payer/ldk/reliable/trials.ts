@@ -15,6 +15,9 @@ export interface Trial extends Forecast {
 
 /** Tries orders out, and keeps count of the work. */
 export class Trials {
+  /** The steps that one run last took, by path count. Large splits are costly, and get fewer runs. */
+  readonly #runCosts = new Map<number, number>();
+
   constructor(
     readonly task: PlanTask,
     readonly styles: readonly Style[],
@@ -37,10 +40,15 @@ export class Trials {
     problem.checkpoint();
     const order = this.#withoutHtlcCosts({ ...attempt, style });
     if (terms.failedAttempts?.some((failed) => asksMore(order, failed))) return undefined;
-    const runCount = this.hasFailures
-      ? Math.min(runs * tuning.EFFORT_AFTER_FAILURE, this.histories.length)
-      : runs;
+    const effort = this.hasFailures ? tuning.EFFORT_AFTER_FAILURE : 1;
+    const affordedRuns = Math.ceil(
+      (effort * tuning.STEPS_PER_FORECAST) / (this.#runCosts.get(style.maxPathCount) ?? 1),
+    );
+    const runCount = Math.min(runs * effort, tuning.FINAL.runs, affordedRuns);
+    const stepsBefore = this.simulation.steps;
     const forecast = this.simulation.forecast(order, runCount, this.histories);
+    const runCost = (this.simulation.steps - stepsBefore) / runCount;
+    if (runCost > 0) this.#runCosts.set(style.maxPathCount, runCost);
     const { firstRoute } = forecast;
     if (!firstRoute || !this.isVouchedFor(order)) return undefined;
     const isDirect = firstRoute.every((part) => part.hops.length === 1);

@@ -45,6 +45,8 @@ export const FLOORS = { drain: 0.01, afterFailure: 0.25, lowered: 0.5 };
 export const USEFUL = { fraction: 100n, msat: 1_000_000n };
 /** Shares of the usual amount to try when lowering it. After these, each is a third of the last. */
 export const LOWER_RUNGS_PERCENT = [98n, 95n, 90n, 70n, 40n];
+/** Far under a drain there are no slivers to gather, and a higher path count only has the router search for long. */
+export const MOST_PATHS_WHEN_LOWERED = 30;
 /** A lowered amount is within one part in this many of the largest that has its chance. */
 export const LOWER_RESOLUTION = 50n;
 /** A subgraph serves amounts down to this many times smaller than the one that it was cut for. */
@@ -104,7 +106,7 @@ export const STYLES = [
 ];
 /** Where the tight payment is split: the count that just admits its parts, and one that keeps within a channel's slots. */
 export function stylesForSplit(neededCount: number): Style[] {
-  return [style(neededCount, 0), style(neededCount, 2), style(30, 0), style(250, 0)];
+  return [style(neededCount, 0), style(neededCount, 2), style(30, 0), style(30, 2), style(250, 0)];
 }
 
 /** Every candidate gets a few runs, and the best of them get more. */
@@ -113,6 +115,8 @@ export const SHORTLIST = { size: 8, runs: 8 };
 export const FINAL = { size: 3, runs: 24 };
 /** Past this much work the choice is made from what is known. */
 export const MAX_STEPS = 1_500_000;
+/** One forecast gets no more runs than fit in about this much. */
+export const STEPS_PER_FORECAST = 300_000;
 
 /** A choice that fails its audit is made again on a wider subgraph, this many times at most. */
 export const MAX_WIDENINGS = 4;

@@ -6,8 +6,6 @@ import type { Workspace } from "./workspace.js";
 
 /** What changes between the path searches of one route. */
 export interface PathQuery {
-  /** In the order that the router tries them. */
-  readonly firstHops: readonly Hop[];
   /** What a path would ideally deliver, and the least that is worth a part. */
   wantedMsat: number;
   readonly leastMsat: number;
@@ -51,7 +49,7 @@ export class Dijkstra {
   readonly #scores: Float64Array;
   readonly #labels: Float64Array;
   readonly #heap = new MinHeap();
-  #query: PathQuery = { firstHops: [], wantedMsat: 0, leastMsat: 0, saturation: 1 };
+  #query: PathQuery = { wantedMsat: 0, leastMsat: 0, saturation: 1 };
 
   constructor(
     readonly network: ModelNetwork,
@@ -77,7 +75,7 @@ export class Dijkstra {
     this.#query = query;
     this.metMinimum = false;
     const scores = this.#scores.fill(Number.POSITIVE_INFINITY);
-    if (query.firstHops.every((hop) => this.roomMsat(hop) < query.leastMsat)) return undefined;
+    if (this.network.firstHops.every((hop) => this.roomMsat(hop) < query.leastMsat)) return undefined;
     const { payer, payee } = this.network;
     const heap = this.#heap;
     this.#labels.fill(0, payee * LABEL_SIZE, (payee + 1) * LABEL_SIZE);
@@ -91,7 +89,8 @@ export class Dijkstra {
       }
       if (scores[node] === SETTLED) continue;
       scores[node] = SETTLED;
-      for (const hop of query.firstHops) if (hop.to === node) this.visit(hop);
+      const firstHops = this.network.firstHopsByPeer.get(node);
+      if (firstHops) for (const hop of firstHops) this.visit(hop);
       this.network.visitHopsInto(node, this);
     }
     return undefined;

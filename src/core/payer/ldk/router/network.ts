@@ -8,6 +8,8 @@ export interface ModelNetwork {
   readonly payer: number;
   readonly payee: number;
   readonly firstHops: readonly Hop[];
+  /** Each route puts a peer's channels in the order that the router tries them. */
+  readonly firstHopsByPeer: Map<number, Hop[]>;
   hopAt(index: number): Hop;
   /** Leaves out first hops, whose order changes from try to try. A hop may be valid only during its visit. */
   visitHopsInto(node: number, visitor: { visit(hop: Hop): void }): void;
@@ -61,7 +63,7 @@ export function subgraphOf(problem: RoutingProblem, edgeIds: Iterable<number>): 
     hopCount: hops.length,
     payer,
     payee,
-    firstHops: hops.filter((hop) => hop.from === payer),
+    ...withPeers(hops.filter((hop) => hop.from === payer)),
     hopAt: (index) => hops[index],
     visitHopsInto(node, visitor): void {
       for (const hop of hopsInto[node]) visitor.visit(hop);
@@ -86,7 +88,7 @@ export function wholeNetwork(problem: RoutingProblem): ModelNetwork {
     hopCount: graph.from.length + problem.extraEdges.length,
     payer: source,
     payee: problem.payee,
-    firstHops: problem.firstHops.map((edge) => hopAt(edge.id)),
+    ...withPeers(problem.firstHops.map((edge) => hopAt(edge.id))),
     hopAt,
     visitHopsInto(node, visitor): void {
       for (const edge of problem.extraEdgesInto.get(node) ?? []) {
@@ -112,6 +114,12 @@ export function wholeNetwork(problem: RoutingProblem): ModelNetwork {
     maxHops: problem.maxHops,
     maxCltvDelta: problem.maxCltvDelta,
   };
+}
+
+function withPeers(firstHops: readonly Hop[]): Pick<ModelNetwork, "firstHops" | "firstHopsByPeer"> {
+  const firstHopsByPeer = new Map<number, Hop[]>();
+  for (const hop of firstHops) firstHopsByPeer.set(hop.to, [...(firstHopsByPeer.get(hop.to) ?? []), hop]);
+  return { firstHops, firstHopsByPeer };
 }
 
 function hopOf(edge: Edge, index: number, from: number, to: number): Hop {

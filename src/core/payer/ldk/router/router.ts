@@ -26,14 +26,17 @@ export function predictRoute(
 }
 
 function gatherParts(dijkstra: Dijkstra, style: Style, afterSearch?: () => void): ScoredPart[] {
-  const { restMsat, heldMsat } = dijkstra.state;
+  const { restMsat } = dijkstra.state;
   const usedMsat = dijkstra.usedMsat.fill(0);
   const ampleMsat = SPARE_FACTOR * restMsat;
+  for (const channels of dijkstra.network.firstHopsByPeer.values()) {
+    if (channels.length === 1) continue;
+    channels.sort((a, b) => {
+      const [aMsat, bMsat] = [dijkstra.roomMsat(a), dijkstra.roomMsat(b)];
+      return (Math.min(aMsat, bMsat) < ampleMsat ? bMsat - aMsat : aMsat - bMsat) || a.index - b.index;
+    });
+  }
   const query: PathQuery = {
-    firstHops: dijkstra.network.firstHops.toSorted((a, b) => {
-      const [aMsat, bMsat] = [a.maximumMsat - heldMsat[a.index], b.maximumMsat - heldMsat[b.index]];
-      return Math.min(aMsat, bMsat) < ampleMsat ? bMsat - aMsat : aMsat - bMsat;
-    }),
     wantedMsat: restMsat,
     leastMsat: Math.ceil(restMsat / style.maxPathCount),
     saturation: 2 ** -style.maxChannelSaturationPowerOfHalf,
