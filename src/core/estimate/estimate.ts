@@ -20,7 +20,9 @@ export function estimateToDestination(query: RouteQuery): RouteEstimate {
   const reach = furthestReach(query, payer, bounds);
   const { target, search, payment } = reach;
   const cause = causeOf({ ...reach, query, payer, bounds });
-  const isBoundByRoutes = cause.limitedBy === "ROUTE_CAPACITY";
+  // A split of many parts may leave crumbs, and is a drain all the same.
+  const leavesMuch = 1000n * (payment.amountMsat + payment.feeMsat) < 999n * target.problem.spendMsat;
+  const isBoundByRoutes = cause.limitedBy === "ROUTE_CAPACITY" && leavesMuch;
   const plan = planPayment({ ...reach, query, payer, bounds, isQuote: false, isBoundByRoutes });
   const isPlanned = plan?.amountMsat !== undefined;
   const figures = isPlanned

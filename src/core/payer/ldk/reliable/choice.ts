@@ -49,22 +49,36 @@ class Choice {
     this.#topRungMsat = rungsMsat[tuning.RUNGS_PPM.length - (trials.hasFailures ? 0 : 1)];
   }
 
-  /** Climbs the rungs with every style, until a wider margin could not pay even if it never failed. */
+  /**
+   * Climbs the rungs with every style until a wider margin could not pay even if it never failed, and
+   * descends them until a narrower one is plainly worse. The narrowest margin comes first.
+   */
   survey(): Option[] {
     const options: Option[] = [];
-    for (const marginMsat of this.#rungsMsat) {
-      const bestWorth = Math.max(...options.map((option) => option.worth));
+    const bestWorth = (): number => Math.max(...options.map((option) => option.worth));
+    const tryRung = (marginMsat: bigint): Option[] => {
+      const hasTime = this.#trials.hasTime();
+      const styles =
+        hasTime || options.length === 0 ? this.#trials.styles : [byWorth(options)[0].order.style];
+      const found = styles.flatMap(
+        (style) => this.#try(marginMsat, style, hasTime ? tuning.SURVEY_RUNS : 1) ?? [],
+      );
+      options.push(...found);
+      return found;
+    };
+
+    const firstMsat = this.#margin(tuning.RUNGS_PPM[tuning.FIRST_RUNG]);
+    for (const marginMsat of this.#rungsMsat.filter((rungMsat) => rungMsat >= firstMsat)) {
       const isHopeless =
-        1 - tuning.UNFORESEEN_RISK - this.#loss(marginMsat, Number.POSITIVE_INFINITY) <= bestWorth;
+        1 - tuning.UNFORESEEN_RISK - this.#loss(marginMsat, Number.POSITIVE_INFINITY) <= bestWorth();
       const isLikely = options.some((option) => option.successProbability >= tuning.FLOORS.lowered);
-      const isOutOfTime = options.length > 0 && !this.#trials.hasTime();
-      if (isHopeless || isOutOfTime || (isLikely && marginMsat > this.#topRungMsat)) break;
-      for (const style of this.#trials.styles) {
-        const option = this.#try(marginMsat, style, this.#trials.hasTime() ? tuning.SURVEY_RUNS : 1);
-        if (option) options.push(option);
-      }
+      if (isHopeless || (isLikely && marginMsat > this.#topRungMsat)) break;
+      tryRung(marginMsat);
     }
-    return options;
+    for (const marginMsat of this.#rungsMsat.filter((rungMsat) => rungMsat < firstMsat).reverse()) {
+      if (!tryRung(marginMsat).some((option) => option.worth > bestWorth() - tuning.WORTH_TO_DESCEND)) break;
+    }
+    return options.sort((a, b) => Number(a.marginMsat - b.marginMsat));
   }
 
   /** With nothing to fall back on, a margin buys nothing: only the router's rounding is set aside. */
@@ -147,8 +161,9 @@ class Choice {
     const spentMsat = Math.min(Number(marginMsat), Math.max(0, feeMsat - Number(task.tight.feeMsat)));
     const lossMsat = Number(marginMsat) - (1 - tuning.WEIGHT_OF_FEES) * spentMsat;
     const { stranded, reserved, afterFailure } = tuning.LOSS_PER_SHARE;
-    const rate = hasFailures ? afterFailure : task.isQuote ? reserved : stranded;
-    return (rate * lossMsat) / Number(this.#scaleMsat);
+    const share = lossMsat / Number(this.#scaleMsat);
+    if (hasFailures) return afterFailure * share;
+    return task.isQuote ? reserved * share : stranded * share * (1 + share / tuning.STEEP_SHARE);
   }
 
   #rungBelowMsat({ marginMsat }: Option): bigint {

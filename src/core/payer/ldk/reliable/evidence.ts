@@ -15,13 +15,18 @@ export function explainFailures(
   start: History,
   failures: readonly Attempt[],
   styles: readonly Style[],
+  areShownInScores: boolean,
 ): History[] {
   const count = tuning.HISTORY_COUNT;
   let histories = Array.from({ length: count }, () => start);
   for (const failure of failures) {
-    // A request does not tell how the router was set. If no way routes it, its failure tells nothing.
-    const orders = styles.map((style) => ({ ...failure, style }));
-    const order = orders.find((each) => simulation.firstRoute(each));
+    // A request does not tell how the router was set: take the way that best accounts for the failure.
+    const [order] = styles
+      .map((style) => ({ ...failure, style }))
+      .filter((each) => simulation.firstRoute(each))
+      .map((each) => ({ ...each, odds: simulation.fail(each, histories[0], 0, 1).odds }))
+      .sort((a, b) => b.odds - a.odds);
+    // If the router would not route it now, its failure tells nothing.
     if (order === undefined) continue;
     const hasFees = simulation.firstRoute(order)?.some((part) => part.hops.length > 1) ?? false;
     const accounts = [
@@ -29,6 +34,10 @@ export function explainFailures(
       ...histories.map((history) => ({
         after: unexplained(history, failure, hasFees),
         odds: tuning.UNEXPLAINED_ODDS,
+      })),
+      ...histories.map((history) => ({
+        after: history,
+        odds: areShownInScores ? tuning.SHOWN_IN_SCORES_ODDS : 0,
       })),
     ];
     const step = accounts.reduce((sum, { odds }) => sum + odds, 0) / count;

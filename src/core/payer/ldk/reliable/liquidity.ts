@@ -43,10 +43,9 @@ function scoredOdds(book: ScoreBook, hop: Hop, amountMsat: number, capacityMsat:
   return book.isFresh(edge) || Number.isNaN(historic) ? bounded : (bounded + historic) / 2;
 }
 
-/** A hinted channel is too small more often the more is expected of it, and then any smaller size is as likely. */
+/** If a hinted channel is too small, any smaller size is as likely. */
 function hintOdds(amountMsat: number, hintedMsat: number): number {
-  const tooSmall = tuning.HINT_RISK.most / (1 + Math.sqrt(tuning.HINT_RISK.halfAtMsat / hintedMsat));
-  return (1 - tuning.HINT_RISK.dead) * (1 - tooSmall * Math.min(amountMsat / hintedMsat, 1));
+  return (1 - tuning.HINT_RISK.dead) * (1 - tuning.HINT_RISK.tooSmall * Math.min(amountMsat / hintedMsat, 1));
 }
 
 /** The odds of an amount, given that the channel forwards `lowMsat` and not `highMsat`. */

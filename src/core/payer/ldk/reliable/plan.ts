@@ -45,15 +45,19 @@ function planUnder(task: PlanTask): Plan | NoPlan {
     const isLast = round === tuning.MAX_WIDENINGS;
     const decision = decide(trialsOn(task, book, edgeIds, (order) => !isLast || audit.findsRoute(order)));
     if (decision.trial === undefined) return decision;
-    const { order } = decision.trial;
-    if (!isLast && order.amountMsat * tuning.SUBGRAPH_SPAN < sizeMsat) {
-      sizeMsat = order.amountMsat;
+    const { order, successProbability } = decision.trial;
+    const isDoubtful = successProbability < tuning.DOUBTFUL_ODDS || decision.shortfall === "LIQUIDITY";
+    const partMsat =
+      isDoubtful && problem.maxParts > 1 ? order.amountMsat / tuning.SUBGRAPH_SPAN : order.amountMsat;
+    const knownCount = edgeIds.size;
+    if (!isLast && partMsat * tuning.SUBGRAPH_SPAN <= sizeMsat) {
+      sizeMsat = partMsat;
       take(likelyEdgeIds(problem, scorer, Number(sizeMsat)));
-    } else if (isLast || audit.findsRoute(order)) {
-      return { ...toPlan(task, decision.trial), shortfall: decision.shortfall };
-    } else {
-      take(audit.decidingEdgeIds(order, edgeIds));
+      if (edgeIds.size > knownCount) continue;
     }
+    if (isLast || audit.findsRoute(order))
+      return { ...toPlan(task, decision.trial), shortfall: decision.shortfall };
+    take(audit.decidingEdgeIds(order, edgeIds));
   }
 }
 
@@ -79,6 +83,7 @@ function trialsOn(
           start,
           failedAttempts,
           styles,
+          showsFailure(task, book, edgeIds),
         );
   const trialsWith = (believed: typeof belief): Trials =>
     new Trials(task, styles, new Simulation(subgraph, new Scorer(book), believed), histories, isVouchedFor);
@@ -86,6 +91,13 @@ function trialsOn(
   const sparesHints =
     failedAttempts.length === 0 && !task.isQuote && problem.extraEdges.some((edge) => edge.kind === "hint");
   return { rating, choosing: sparesHints ? trialsWith(beliefIn(problem.graph, book, undefined)) : rating };
+}
+
+function showsFailure({ problem }: PlanTask, book: ScoreBook | undefined, edgeIds: Set<number>): boolean {
+  const edges = [...edgeIds].filter((id) => id < problem.graph.from.length);
+  return edges.some(
+    (edge) => book?.isFresh(edge) && book.shortByMsat(edge) > 0 && book.atLeastMsat(edge) === 0,
+  );
 }
 
 function toPlan({ problem, terms, hasHiddenHops }: PlanTask, trial: Trial): Plan {

@@ -25,8 +25,8 @@ export const EVEN_SHARE = 0.4;
 /** Balances move, so even a score that is minutes old may be wrong. */
 export const TRUST_IN_FRESH_SCORES = 0.98;
 export const TRUST_IN_OLDER_SCORES = 0.7;
-/** A hinted channel is dead, or too small: at `most` that often, and half as often where `halfAtMsat` is expected of it. */
-export const HINT_RISK = { dead: 0.005, most: 0.1, halfAtMsat: 100_000_000 };
+/** The chance that a hinted channel is dead, and that it is too small for what the payee is sent. */
+export const HINT_RISK = { dead: 0.003, tooSmall: 0.08 };
 /** What no retry mends and no hop shows: the payee is offline, or the router is not as modelled. */
 export const UNFORESEEN_RISK = 0.005;
 
@@ -34,6 +34,8 @@ export const UNFORESEEN_RISK = 0.005;
 export const HISTORY_COUNT = 24;
 /** The chance that an attempt fails for a reason that the model lacks. It keeps a surprise from proving too much. */
 export const UNEXPLAINED_ODDS = 0.005;
+/** The same where the node's scores show channels that have just failed, which may be the whole story. */
+export const SHOWN_IN_SCORES_ODDS = 0.05;
 /** After a failure the runs differ more and the stakes are higher, so there are this many times the runs and steps. */
 export const EFFORT_AFTER_FAILURE = 3;
 /** Under this chance, nothing is left to try. */
@@ -49,14 +51,18 @@ export const LOWER_RUNGS_PERCENT = [98n, 95n, 90n, 70n, 40n];
 export const MOST_PATHS_WHEN_LOWERED = 30;
 /** A lowered amount is within one part in this many of the largest that has its chance. */
 export const LOWER_RESOLUTION = 50n;
-/** A subgraph serves amounts down to this many times smaller than the one that it was cut for. */
+/** A subgraph serves amounts and parts down to this many times smaller than the one that it was cut for. */
 export const SUBGRAPH_SPAN = 8n;
+/** A split less likely than this will come to smaller parts than the subgraph was cut for. */
+export const DOUBTFUL_ODDS = 0.7;
 
 /**
  * The exchange rate: a margin of 1% of the amount is as bad as failing this many times in a hundred. A quote's
  * margin is given back, and after a failure arriving is nearly all that counts.
  */
 export const LOSS_PER_SHARE = { stranded: 4, reserved: 4, afterFailure: 0.3 };
+/** A first answer's margin costs twice that rate at this share: a second answer is the better cure for a dear route. */
+export const STEEP_SHARE = 0.008;
 /** A quote's margins are shares of the amount plus this, as a usual reserve is 1% plus 50 sat. */
 export const QUOTE_SCALE_MSAT = 5_000_000n;
 /** Money held back and then spent on fees is lost too, but it leaves the wallet empty. */
@@ -74,6 +80,9 @@ export const SPLIT_MARGIN = 1.1;
 
 /** Margins to try, in millionths of the amount. */
 export const RUNGS_PPM = [0n, 80n, 300n, 1200n, 5000n, 20_000n];
+/** The survey starts on this rung, which is near most answers, and goes down only while that costs little worth. */
+export const FIRST_RUNG = 3;
+export const WORTH_TO_DESCEND = 0.02;
 /** Tried only where less is unlikely to get through; the first also after a failure. */
 export const LAST_RESORTS_PPM = [45_000n, 90_000n];
 /** Among many routes, an amount fitted more closely than this would fail on the model's errors. */
@@ -83,7 +92,7 @@ export const RESOLUTION_PPM = 40n;
  * enough to fail it. So two usual base fees are added, within a share of the amount, to a thin budget.
  */
 export const CUSHION_MSAT = 2200n;
-export const MOST_CUSHION_PPM = 1250n;
+export const MOST_CUSHION_PPM = 550n;
 /** A budget this far over the cheapest fee is not thin. */
 export const AMPLE_MSAT = 50_000n;
 
