@@ -31,13 +31,15 @@ export interface HintHop {
   readonly cltvDelta: number;
 }
 
-/** A BOLT 12 payee. Its last hops and their fees are learnt only by paying. */
+/** A payee behind blinded paths. An offer's last hops and their fees are learnt only by paying. */
 export interface HiddenPayee {
   readonly kind: "hidden";
   /** Where the visible part of a route may end: introduction nodes, or else the issuer. */
   readonly entries: readonly EntryNode[];
   /** The offer's issuer id, if it has one. It need not be a node's key. */
   readonly issuerId?: string;
+  /** What an invoice says that its blinded paths cost: the most that any of them asks. */
+  readonly statedTerms?: Pick<HintHop, "baseFeeMsat" | "feePpm" | "cltvDelta">;
 }
 
 /** A node by its id, or as one end of a public channel (side 0 has the smaller key). */

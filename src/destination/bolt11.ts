@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { hex } from "@scure/base";
-import type { DestinationTrait, HintHop, Payee } from "../core/destination.js";
+import type { DestinationTrait, HiddenPayee, HintHop, Payee } from "../core/destination.js";
+import { max } from "../core/money.js";
 import { BECH32_LETTERS, decodeBech32, wordsToBytes } from "./bech32.js";
 import { ByteReader, setBits } from "./bytes.js";
 import { invalid, unsupported } from "./errors.js";
@@ -73,14 +74,13 @@ export function parseInvoice(text: string): Invoice {
   const signer = readSigner(prefix, signed, words.slice(-SIGNATURE_WORDS), fields.get("n")?.[0]);
   // A path of one hop starts at the payee, and a payer then uses no other.
   const direct = paths.filter(({ hopCount }) => hopCount === 1).slice(0, 1);
-  const entryIds = [...new Set((direct.length > 0 ? direct : paths).map(({ entryId }) => entryId))];
   return {
     chains,
     amountMsat,
     expiresAt: expiryDate(wordsToUint(signed.slice(0, TIMESTAMP_WORDS)) + lifeSeconds),
     payee:
       paths.length > 0
-        ? { kind: "hidden", entries: entryIds.map((nodeId) => ({ nodeId })) }
+        ? behind(direct.length > 0 ? direct : paths)
         : {
             kind: "known",
             nodeId: signer,
@@ -172,11 +172,27 @@ function readRouteHint(words: number[]): HintHop[] {
   return hops;
 }
 
+interface BlindedPath extends Pick<HintHop, "baseFeeMsat" | "feePpm" | "cltvDelta"> {
+  readonly entryId: string;
+  readonly hopCount: number;
+}
+
+function behind(paths: readonly BlindedPath[]): HiddenPayee {
+  return {
+    kind: "hidden",
+    entries: [...new Set(paths.map(({ entryId }) => entryId))].map((nodeId) => ({ nodeId })),
+    statedTerms: {
+      baseFeeMsat: paths.map((path) => path.baseFeeMsat).reduce(max),
+      feePpm: Math.max(...paths.map((path) => path.feePpm)),
+      cltvDelta: Math.max(...paths.map((path) => path.cltvDelta)),
+    },
+  };
+}
+
 /** As bLIP 39 has it. The first hop's key is not blinded: it is the introduction node. */
-function readBlindedPath(words: number[]): { entryId: string; hopCount: number } {
+function readBlindedPath(words: number[]): BlindedPath {
   const reader = new ByteReader(wordsToBytes(words), malformed);
-  // The base fee, the fee rate and the timelock.
-  reader.take(4 + 4 + 2);
+  const [baseFeeMsat, feePpm, cltvDelta] = [reader.uint(4), Number(reader.uint(4)), Number(reader.uint(2))];
   const [minimumMsat, maximumMsat] = [reader.uint(8), reader.uint(8)];
   if (minimumMsat > maximumMsat) throw malformed("a blinded path's minimum is above its maximum");
   // The features, and the first path key.
@@ -188,7 +204,7 @@ function readBlindedPath(words: number[]): { entryId: string; hopCount: number }
     return nodeId;
   });
   if (hopIds.length === 0) throw malformed("a blinded path has no hops");
-  return { entryId: hopIds[0], hopCount: hopIds.length };
+  return { entryId: hopIds[0], hopCount: hopIds.length, baseFeeMsat, feePpm, cltvDelta };
 }
 
 /** The payee: the stated key if the signature is its own, or else the key that the signature yields. */

@@ -121,7 +121,11 @@ describe("an invoice with blinded paths", () => {
     expect(parseInvoice(text).traits).toEqual(["BLINDED_INVOICE"]);
     expect(await resolve(text, payerWithout())).toMatchObject({
       destination: {
-        payee: { kind: "hidden", entries: [{ nodeId: a }, { nodeId: b }] },
+        payee: {
+          kind: "hidden",
+          entries: [{ nodeId: a }, { nodeId: b }],
+          statedTerms: { baseFeeMsat: 1000n, feePpm: 100, cltvDelta: 144 },
+        },
         minimumMsat: 2000n,
         maximumMsat: 2000n,
       },

@@ -57,7 +57,8 @@ function planOnce({
   const tightMsat = target.amountOf(payment.amountMsat);
   const budgetFor = (amountMsat: bigint): bigint => generousBudgetMsat(query, target, amountMsat);
   // Behind a fee buffer, the cap of a tiny amount may not reach the visible fees.
-  if (tightMsat === 0n || budgetFor(tightMsat) < payment.feeMsat) return undefined;
+  if (tightMsat === 0n || budgetFor(tightMsat) < payment.feeMsat + target.statedFeeMsat(tightMsat))
+    return undefined;
   const hasHiddenHops = target.method !== "ROUTES";
   const routed = (amountMsat: bigint): bigint => min(target.routedFor(amountMsat), payment.amountMsat);
   const task: PlanTask = {
@@ -115,7 +116,7 @@ export function figuresOf(plan: Plan, leastFeeMsat: bigint): Figures {
   return {
     amountMsat,
     feeBudgetMsat,
-    ...plan.parametersFor(feeBudgetMsat),
+    ...plan.parametersFor(feeBudgetMsat, amountMsat),
     leastFeeMsat: least,
     ...(successProbability === undefined ? {} : { successProbability }),
     ...(expectedFeeMsat === undefined

@@ -3,7 +3,7 @@ import type { EntryNode, HiddenPayee, KnownPayee } from "../destination.js";
 import { feeBufferMsat, withBufferMsat } from "../fee-buffer.js";
 import { findEdges, forwarderId } from "../graph/graph.js";
 import { buildProblem, type RoutingProblem } from "../graph/problem.js";
-import { max } from "../money.js";
+import { bisect, divideCeil, max } from "../money.js";
 import type { Payer } from "../payer/payer.js";
 import type { RouteQuery } from "./query.js";
 
@@ -17,6 +17,8 @@ export interface Target {
   amountOf(routedMsat: bigint): bigint;
   /** The least to route for the payee to receive this much. */
   routedFor(amountMsat: bigint): bigint;
+  /** What the hidden hops are known to charge for it. */
+  statedFeeMsat(amountMsat: bigint): bigint;
 }
 
 /** Each entry costs a search. Offers have one to three. */
@@ -25,6 +27,7 @@ const MAX_ENTRIES = 8;
 const HIDDEN_CLTV_DELTA = 288;
 /** No key begins with 00, so no real node has this id. */
 const NOWHERE = "00".repeat(33);
+const FREE = { baseFeeMsat: 0n, feePpm: 0, cltvDelta: 0 };
 
 /**
  * One for a known payee, and one for each entry of a hidden one: never none. Each comes under each of the
@@ -42,6 +45,7 @@ export function targetsOf(query: RouteQuery, payer: Payer): Target[][] {
       showsRoutes: true,
       amountOf: same,
       routedFor: same,
+      statedFeeMsat: () => 0n,
     })),
   ];
 }
@@ -52,7 +56,11 @@ function problemsOf(query: RouteQuery, payer: Payer, payee: KnownPayee, maxFeeBp
     .map((limits) => buildProblem({ ...query, payee, limits, maxFeeBps, allowanceOf: payer.htlcAllowance }));
 }
 
-function hiddenTargets(query: RouteQuery, payer: Payer, { entries }: HiddenPayee): Target[][] {
+function hiddenTargets(
+  query: RouteQuery,
+  payer: Payer,
+  { entries, statedTerms = FREE }: HiddenPayee,
+): Target[][] {
   // A buffer that the fee cap could not spend would only be stranded, and the visible hops need their half.
   const feeBufferBps = Math.min(query.policy.feeBufferBps, Math.floor(query.policy.maxFeeBps / 2));
   const policy = { ...query.policy, feeBufferBps };
@@ -60,13 +68,27 @@ function hiddenTargets(query: RouteQuery, payer: Payer, { entries }: HiddenPayee
   // The buffer's share of the fee cap is not for the visible hops to spend.
   const bufferBps = Math.ceil(policy.feeBufferBps * (1 + policy.maxFeeBps / 10_000));
   const maxFeeBps = Math.max(policy.maxFeeBps - bufferBps, 0);
+  const cltvDelta = Math.max(HIDDEN_CLTV_DELTA, statedTerms.cltvDelta);
+  const feeOf = (amountMsat: bigint, partCount: number): bigint =>
+    statedTerms.baseFeeMsat * BigInt(partCount) +
+    divideCeil(amountMsat * BigInt(statedTerms.feePpm), 1_000_000n);
+  const routedFor = (amountMsat: bigint): bigint =>
+    amountMsat === 0n
+      ? 0n
+      : max(withBufferMsat(amountMsat, policy), amountMsat + feeOf(amountMsat, query.channels.length));
   return (nodeIds.length === 0 ? [NOWHERE] : nodeIds.slice(0, MAX_ENTRIES)).map((nodeId) =>
-    problemsOf(query, payer, entryAsPayee(query, nodeId), maxFeeBps).map((problem) => ({
+    problemsOf(query, payer, entryAsPayee(query, nodeId, cltvDelta), maxFeeBps).map((problem) => ({
       problem,
       method: "ROUTES_AND_BUFFER",
       showsRoutes: nodeId !== query.ownNodeId,
-      amountOf: (routedMsat) => max(routedMsat - feeBufferMsat(routedMsat, policy), 0n),
-      routedFor: (amountMsat) => withBufferMsat(amountMsat, policy),
+      amountOf: (routedMsat) =>
+        bisect(
+          0n,
+          max(routedMsat - feeBufferMsat(routedMsat, policy), 0n),
+          (msat) => routedFor(msat) <= routedMsat,
+        ) ?? 0n,
+      routedFor,
+      statedFeeMsat: (amountMsat) => feeOf(amountMsat, 1),
     })),
   );
 }
@@ -78,10 +100,13 @@ function entryNodeId({ graph }: RouteQuery, entry: EntryNode): string | undefine
 }
 
 /** Where we are the entry, the hidden hops begin with one of our channels, so any peer will do. */
-function entryAsPayee({ ownNodeId, channels }: RouteQuery, nodeId: string): KnownPayee {
-  const payee = { kind: "known", acceptsParts: true, finalCltvDelta: HIDDEN_CLTV_DELTA } as const;
+function entryAsPayee(
+  { ownNodeId, channels }: RouteQuery,
+  nodeId: string,
+  finalCltvDelta: number,
+): KnownPayee {
+  const payee = { kind: "known", acceptsParts: true, finalCltvDelta } as const;
   if (nodeId !== ownNodeId) return { ...payee, nodeId, routeHints: [] };
-  const free = { shortChannelId: 0n, baseFeeMsat: 0n, feePpm: 0, cltvDelta: 0 };
-  const routeHints = channels.map((channel) => [{ ...free, nodeId: channel.peerNodeId }]);
+  const routeHints = channels.map((channel) => [{ ...FREE, shortChannelId: 0n, nodeId: channel.peerNodeId }]);
   return { ...payee, nodeId: NOWHERE, routeHints };
 }

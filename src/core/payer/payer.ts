@@ -60,8 +60,8 @@ export interface PlanTask {
 }
 
 export interface Plan extends Attempt {
-  /** Behind hidden hops the budget grows after planning, so the parameters are made for the final one. */
-  parametersFor(feeBudgetMsat: bigint): PayerParameters;
+  /** Behind hidden hops the budget grows and the amount shrinks after planning, so these are the final ones. */
+  parametersFor(feeBudgetMsat: bigint, amountMsat: bigint): PayerParameters;
   readonly successProbability?: number;
   readonly expectedFeeMsat?: bigint;
   /** Why the amount is well under that of `tight`, if it is. */

@@ -295,6 +295,23 @@ describe("a hidden payee", () => {
     expect(answer).toMatchObject({ amountMsat: 0n, limitedBy: "FEE_CAP" });
   });
 
+  it("is kept what its invoice says that the hidden hops cost, where that is more than the buffer", () => {
+    const stating = (feePpm: number, cltvDelta = 100) => {
+      const payee = {
+        kind: "hidden",
+        entries: [at("lsp")],
+        statedTerms: { baseFeeMsat: 1000n, feePpm, cltvDelta },
+      };
+      return estimate(hops, { destination: { payee } });
+    };
+    expect(stating(100).amountMsat).toBe(99_000_000n);
+    expect(stating(20_000, 900)).toMatchObject({
+      amountMsat: 98_038_235n,
+      routeParameters: { maxTotalCltvExpiryDelta: 1556 },
+    });
+    expect(stating(90_000)).toMatchObject({ amountMsat: 0n, limitedBy: "FEE_CAP" });
+  });
+
   it("gets nothing through an unknown entry, or from a balance under the buffer", () => {
     expect(hidden([{ shortChannelId: 5n, side: 0 }])).toMatchObject({
       amountMsat: 0n,

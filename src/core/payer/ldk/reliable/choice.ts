@@ -181,8 +181,16 @@ class Choice {
 }
 
 function isCramped({ order, firstRoute }: Trial): boolean {
+  const onwardPaths = new Set(
+    firstRoute.map(({ hops }) =>
+      hops
+        .slice(1)
+        .map((hop) => hop.index)
+        .join(),
+    ),
+  );
   return (
-    firstRoute.length > 1 && Number(order.feeBudgetMsat) < tuning.SPLIT_MARGIN * dearestFillMsat(firstRoute)
+    onwardPaths.size > 1 && Number(order.feeBudgetMsat) < tuning.SPLIT_MARGIN * dearestFillMsat(firstRoute)
   );
 }
 
