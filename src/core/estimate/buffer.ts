@@ -185,8 +185,9 @@ class Buffered {
 
   /** The most, up to `highMsat`, that the node could pay with its whole buffer. 0 if there is none. */
   mostPayableMsat(lowMsat: bigint, highMsat: bigint): bigint {
+    const toldMsat = this.#ask(highMsat, this.#bufferMsat(highMsat))?.amountMsat;
     const isPayable = (amountMsat: bigint): boolean => this.plan(amountMsat, 1n) !== undefined;
-    return bisect(max(lowMsat, 1n), highMsat, isPayable) ?? 0n;
+    return bisect(max(lowMsat, 1n), toldMsat ?? highMsat, isPayable) ?? 0n;
   }
 
   #bufferMsat(amountMsat: bigint): bigint {
@@ -195,6 +196,11 @@ class Buffered {
   }
 
   #planWith(amountMsat: bigint, feeBudgetMsat: bigint): BlindPlan | undefined {
+    const plan = this.#ask(amountMsat, feeBudgetMsat);
+    return (plan?.amountMsat ?? amountMsat) === amountMsat ? plan : undefined;
+  }
+
+  #ask(amountMsat: bigint, feeBudgetMsat: bigint): BlindPlan | undefined {
     const { channels, payer = DEFAULT_PAYER } = this.query;
     return amountMsat > 0n
       ? PAYERS[payer].planBlind(channels, { amountMsat, feeBudgetMsat }, this.query)

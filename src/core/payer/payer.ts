@@ -34,6 +34,8 @@ export interface Payer {
 }
 
 export interface BlindPlan {
+  /** Where the attempt cannot be paid, a payer may give the largest smaller amount that can. The rest is then for that. */
+  readonly amountMsat?: bigint;
   readonly feeBudgetMsat: bigint;
   readonly parameters: PayerParameters;
 }
