@@ -98,14 +98,13 @@ export class RouteEstimator {
       const loaded = node.graph.current();
       const graph = loaded?.graph ?? NO_GRAPH;
       const learned = node.learned.current();
-      const { estimate, shortChannelIds } = await search(
+      const { estimate, shortChannelIds, isCutOff } = await search(
         { ...query, ownNodeId, destination, graph, learned },
         signal,
       );
       const doubts = doubtsOf(destination, channels, estimate, shortChannelIds);
       if (loaded && (await node.graph.recheck(graph, doubts, signal))) continue;
-      if (estimate.limitedBy === "NO_ROUTE" && channelCount(graph) === 0)
-        throw graphNotReady(loaded !== undefined);
+      if (isCutOff && channelCount(graph) === 0) throw graphNotReady(loaded !== undefined);
       return {
         estimate,
         observedAt,

@@ -3,6 +3,7 @@ import type { Channel } from "../channel.js";
 import type { Destination } from "../destination.js";
 import { bufferBesideMsat, feeBufferMsat } from "../fee-buffer.js";
 import { feeCapMsat } from "../fees.js";
+import type { AmountBounds } from "../graph/payment.js";
 import { bisect, formatMsat, max, min } from "../money.js";
 import type { BlindPlan } from "../payer/payer.js";
 import { DEFAULT_PAYER, PAYERS, type PayerKind } from "../payer/payers.js";
@@ -73,17 +74,17 @@ export function estimateBuffered(query: BufferQuery): Estimate {
   if (!plan) {
     amountMsat = clampToBounds(buffer.mostPayableMsat(minimumMsat, amountMsat), bounds);
     plan = buffer.plan(amountMsat);
-    [limitedBy, why] = ["HTLC_LIMIT", `the node cannot put all of ${spend.source} into one payment`];
+    const parts = query.maxParts === undefined ? "" : ` within a max_parts of ${query.maxParts}`;
+    [limitedBy, why] = ["HTLC_LIMIT", `the node cannot put all of ${spend.source} into one payment${parts}`];
   }
-  while (plan && repeatsFailure({ ...plan, amountMsat }, query)) {
-    const widened = buffer.widened(amountMsat);
-    if (!widened || widened.feeBudgetMsat <= plan.feeBudgetMsat) {
-      amountMsat = clampToBounds(retreatMsat({ ...plan, amountMsat }, buffer.capMsat(amountMsat)), bounds);
-    }
-    plan = amountMsat < minimumMsat ? undefined : buffer.widened(amountMsat);
-    [limitedBy, why] = [
+  if (plan && repeatsFailure({ ...plan, amountMsat }, query)) {
+    const next = buffer.retreat(amountMsat, { ...bounds, minimumMsat });
+    if (!next) return nothing("LIQUIDITY", "all that could be tried has failed");
+    [plan, amountMsat, limitedBy, why] = [
+      next,
+      next.amountMsat,
       "LIQUIDITY",
-      plan ? "more has been tried and has failed" : "all that could be tried has failed",
+      "more has been tried and has failed",
     ];
   }
   if (!plan) return nothing(limitedBy, why);
@@ -177,6 +178,19 @@ class Buffered {
   /** With all that the fee cap and the channels leave for fees. */
   widened(amountMsat: bigint): BlindPlan | undefined {
     return this.#planWith(amountMsat, min(this.capMsat(amountMsat), this.spend.spendMsat - amountMsat));
+  }
+
+  /** The first attempt from an amount down, each with all the budget that it may have, that is unlike the failed ones. */
+  retreat(fromMsat: bigint, bounds: AmountBounds): (BlindPlan & Attempt) | undefined {
+    for (let amountMsat = fromMsat; amountMsat > 0n; ) {
+      const plan = this.widened(amountMsat);
+      if (plan && !repeatsFailure({ ...plan, amountMsat }, this.query)) return { ...plan, amountMsat };
+      const capMsat = this.capMsat(amountMsat);
+      const lowerMsat = retreatMsat({ amountMsat, feeBudgetMsat: plan?.feeBudgetMsat ?? capMsat }, capMsat);
+      amountMsat =
+        amountMsat > bounds.minimumMsat ? clampToBounds(max(lowerMsat, bounds.minimumMsat), bounds) : 0n;
+    }
+    return undefined;
   }
 
   capMsat(amountMsat: bigint): bigint {

@@ -11,6 +11,8 @@ export interface RouteEstimate {
   readonly estimate: Estimate;
   /** The public channels that the answer rests on, for the caller to read again. */
   readonly shortChannelIds: bigint[];
+  /** Present where no path at all leads to the payee, so that more of the graph might change the answer. */
+  readonly isCutOff?: true;
 }
 
 /** The most that can be sent to a destination, from routes. The same query gives the same answer. */
@@ -43,6 +45,7 @@ export function estimateToDestination(query: RouteQuery): RouteEstimate {
       routes:
         target.showsRoutes && ceilingMsat > 0n ? parts.map((part) => toRoute(target.problem, part)) : [],
     },
+    ...(cause.isCutOff ? { isCutOff: true } : {}),
     shortChannelIds: [...new Set([...publicChannelIds(restsOn), ...(isPlanned ? plan.shortChannelIds : [])])],
   };
 }

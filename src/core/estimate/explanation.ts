@@ -29,6 +29,8 @@ interface Outcome extends Reach {
 /** What bounds the tight payment. Where all that may be spent leaves, the plan's figures complete the sentence. */
 export interface Cause {
   readonly limitedBy: Limit;
+  /** No path leads to the payee, whatever the caller's bounds. */
+  readonly isCutOff?: boolean;
   readonly why: string | ((plan: Plan) => string);
 }
 
@@ -151,7 +153,11 @@ function networkCause(outcome: Outcome): Cause {
   }
   if (search.paths.length === 0) {
     const limits = `${problem.maxHops} hops and the timelock limit`;
-    return { limitedBy: "NO_ROUTE", why: `no route within ${limits} leads from our channels to the payee` };
+    return {
+      limitedBy: "NO_ROUTE",
+      isCutOff: true,
+      why: `no route within ${limits} leads from our channels to the payee`,
+    };
   }
   if (usesAllSpend(problem, ceiling)) {
     if (target.amountOf(ceiling.amountMsat) === 0n)
@@ -188,7 +194,9 @@ function networkCause(outcome: Outcome): Cause {
   }
   const routes =
     problem.maxParts === 1 ? `${whyOnePart(query)}, and the best route carries` : "the routes carry";
-  return { limitedBy: "ROUTE_CAPACITY", why: `${routes} ${carried}` };
+  const timelock =
+    query.maxCltvDelta === undefined ? "" : `, within the max_cltv_delta of ${query.maxCltvDelta} blocks`;
+  return { limitedBy: "ROUTE_CAPACITY", why: `${routes} ${carried}${timelock}` };
 }
 
 function whyOnePart({ destination: { payee }, maxParts }: RouteQuery): string {

@@ -32,13 +32,13 @@ export function planPayment(planning: Planning): Plan | NoPlan | undefined {
     repeatsFailure(plan, query)
   ) {
     // A quote first takes all the budget that it may have.
-    const maximumMsat = isQuote
-      ? plan.amountMsat
-      : clampToBounds(retreatMsat(plan, capMsat(query, plan.amountMsat)), bounds);
+    const retreatedMsat = max(retreatMsat(plan, capMsat(query, plan.amountMsat)), bounds.minimumMsat);
+    const maximumMsat = isQuote ? plan.amountMsat : clampToBounds(retreatedMsat, bounds);
+    if (!isQuote && maximumMsat >= plan.amountMsat) return { shortfall: "LIQUIDITY" };
     isQuote = false;
     const lower = { ...bounds, maximumMsat };
     const payment = planning.isQuote ? planning.payment : largestWithin(search, target, lower);
-    const next = maximumMsat === 0n ? undefined : planOnce({ ...planning, payment, bounds: lower, isQuote });
+    const next = planOnce({ ...planning, payment, bounds: lower, isQuote });
     plan = next?.amountMsat === undefined ? { shortfall: "LIQUIDITY" } : { ...next, shortfall: "LIQUIDITY" };
   }
   return plan;
@@ -61,6 +61,8 @@ function planOnce({
     return undefined;
   const hasHiddenHops = target.method !== "ROUTES";
   const routed = (amountMsat: bigint): bigint => min(target.routedFor(amountMsat), payment.amountMsat);
+  // Hidden hops have no odds to hold to a floor, and the tight strategy takes none.
+  const hasFloor = !hasHiddenHops && query.strategy !== "TIGHT";
   const task: PlanTask = {
     problem: target.problem,
     tight: payment,
@@ -75,9 +77,8 @@ function planOnce({
     isQuote,
     tightUpTo: (amountMsat): Payment => search.atMost(amountMsat),
     terms: hasHiddenHops ? { ...query, failedAttempts: [] } : query,
-    // Hidden hops have no odds to hold to a floor.
     minSuccessProbability:
-      hasHiddenHops && query.minSuccessProbability !== undefined ? 0 : query.minSuccessProbability,
+      hasFloor || query.minSuccessProbability === 0 ? query.minSuccessProbability : undefined,
     learned: query.learned,
   };
   // A ceiling cannot take evidence into account.
@@ -87,10 +88,8 @@ function planOnce({
   const visibleBudgetMsat = isTight && isQuote ? payment.feeMsat : plan.feeBudgetMsat;
   if (!hasHiddenHops) return { ...plan, feeBudgetMsat: visibleBudgetMsat };
 
-  // The buffer kept for the hidden hops already covers a margin far smaller than it.
   const bufferMsat = payment.amountMsat - tightMsat;
-  const isCovered = 100n * (payment.amountMsat - plan.amountMsat) <= bufferMsat;
-  const amountMsat = isCovered ? tightMsat : clampToBounds(target.amountOf(plan.amountMsat), bounds);
+  const amountMsat = clampToBounds(target.amountOf(plan.amountMsat), bounds);
   if (amountMsat === 0n) return { shortfall: plan.shortfall ?? "ROUTER" };
   const feeBudgetMsat = isQuote
     ? min(visibleBudgetMsat + bufferMsat, budgetFor(amountMsat))

@@ -49,13 +49,13 @@ export function quoteToDestination(query: QuoteQuery): RouteEstimate {
 function refusal(query: QuoteQuery, shortfall?: Shortfall): RouteEstimate {
   const { amountMsat, destination, payer = DEFAULT_PAYER } = query;
   const unbounded = { ...query, destination: { payee: destination.payee }, failedAttempts: [] };
-  const { estimate: most, shortChannelIds } = estimateToDestination({ ...unbounded, strategy: "TIGHT" });
+  const { estimate: most, ...grounds } = estimateToDestination({ ...unbounded, strategy: "TIGHT" });
   const [limitedBy, why] = whatIsShort(query, most, shortfall);
   const explanation = `${formatMsat(amountMsat)} cannot be sent${why}`;
   const { minimumMsat, method, routes, ceilingMsat } = most;
   return {
     estimate: { ...nothingSendable(payer, method, limitedBy, explanation), minimumMsat, ceilingMsat, routes },
-    shortChannelIds,
+    ...grounds,
   };
 }
 
@@ -68,7 +68,7 @@ function whatIsShort(query: QuoteQuery, most: Estimate, shortfall: Shortfall | u
     return ["DESTINATION_MAXIMUM", `: the destination takes at most ${formatMsat(maximumMsat)}.`];
   if (shortfall === "LIQUIDITY") return ["LIQUIDITY", ": it has failed, and no dearer way is left to try."];
   if (shortfall === "ROUTER") {
-    const isNearlyAll = 10n * amountMsat > 9n * most.amountMsat;
+    const isNearlyAll = 1000n * amountMsat > 995n * most.amountMsat;
     return [
       isNearlyAll ? most.limitedBy : "ROUTE_CAPACITY",
       ": it could arrive, but the node's router finds no way to pay it.",
@@ -82,7 +82,11 @@ function whatIsShort(query: QuoteQuery, most: Estimate, shortfall: Shortfall | u
   const { payment } = cheapestReach(uncapped, PAYERS[payer], amountMsat);
   if (payment !== NO_PAYMENT) {
     const feeMsat = payment.amountMsat + payment.feeMsat - amountMsat;
-    return ["FEE_CAP", `: its fees of ${formatMsat(feeMsat)} are above ${describeCap(query, amountMsat)}.`];
+    const fees = destination.payee.kind === "hidden" ? "fees and buffer" : "fees";
+    return [
+      "FEE_CAP",
+      `: its ${fees} of ${formatMsat(feeMsat)} are above ${describeCap(query, amountMsat)}.`,
+    ];
   }
   if (amountMsat <= most.amountMsat) return ["HTLC_MINIMUM", ": it is under the routes' minimums."];
   return [most.limitedBy === "DUST" ? "BALANCE" : most.limitedBy, beyond(most)];

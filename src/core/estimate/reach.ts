@@ -1,6 +1,7 @@
 import { type AmountBounds, NO_PAYMENT, type Payment } from "../graph/payment.js";
 import type { Payer } from "../payer/payer.js";
 import { TightSearch } from "../search/search.js";
+import { spendOf } from "../spend.js";
 import { largestWithin } from "./bounds.js";
 import type { RouteQuery } from "./query.js";
 import { type Target, targetsOf } from "./target.js";
@@ -15,7 +16,7 @@ export interface Reach {
 /** The largest payment that the destination takes. */
 export function furthestReach(query: RouteQuery, payer: Payer, bounds: AmountBounds): Reach {
   return bestReach(
-    targetsOf(query, payer),
+    targetsOf(query, payer, bounds.maximumMsat ?? spendOf(query.channels, query.maxSpendMsat).spendMsat),
     (search, target) => largestWithin(search, target, bounds),
     ({ payment, search }) => [
       payment.amountMsat,
@@ -28,7 +29,7 @@ export function furthestReach(query: RouteQuery, payer: Payer, bounds: AmountBou
 /** The cheapest payment of an amount; `NO_PAYMENT` if there is none. */
 export function cheapestReach(query: RouteQuery, payer: Payer, amountMsat: bigint): Reach {
   return bestReach(
-    targetsOf(query, payer),
+    targetsOf(query, payer, amountMsat),
     (search, target) => search.exactly(target.routedFor(amountMsat)),
     ({ payment }) => [payment.amountMsat, -payment.feeMsat],
   );

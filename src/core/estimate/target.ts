@@ -1,9 +1,9 @@
 import type { Method } from "../answer.js";
 import type { EntryNode, HiddenPayee, KnownPayee } from "../destination.js";
-import { feeBufferMsat, withBufferMsat } from "../fee-buffer.js";
+import { bufferBesideMsat, feeBufferMsat, withBufferMsat } from "../fee-buffer.js";
 import { findEdges, forwarderId } from "../graph/graph.js";
 import { buildProblem, type RoutingProblem } from "../graph/problem.js";
-import { bisect, divideCeil, max } from "../money.js";
+import { bisect, divideCeil, max, min } from "../money.js";
 import type { Payer } from "../payer/payer.js";
 import type { RouteQuery } from "./query.js";
 
@@ -33,9 +33,9 @@ const FREE = { baseFeeMsat: 0n, feePpm: 0, cltvDelta: 0 };
  * One for a known payee, and one for each entry of a hidden one: never none. Each comes under each of the
  * payer's limits, in the order in which to try them.
  */
-export function targetsOf(query: RouteQuery, payer: Payer): Target[][] {
+export function targetsOf(query: RouteQuery, payer: Payer, aboutMsat: bigint): Target[][] {
   const { payee } = query.destination;
-  if (payee.kind === "hidden") return hiddenTargets(query, payer, payee);
+  if (payee.kind === "hidden") return hiddenTargets(query, payer, payee, aboutMsat);
   const same = (amountMsat: bigint): bigint => amountMsat;
   const problems = problemsOf(query, payer, payee, query.policy.maxFeeBps);
   return [
@@ -60,6 +60,7 @@ function hiddenTargets(
   query: RouteQuery,
   payer: Payer,
   { entries, statedTerms = FREE }: HiddenPayee,
+  aboutMsat: bigint,
 ): Target[][] {
   // A buffer that the fee cap could not spend would only be stranded, and the visible hops need their half.
   const feeBufferBps = Math.min(query.policy.feeBufferBps, Math.floor(query.policy.maxFeeBps / 2));
@@ -68,6 +69,14 @@ function hiddenTargets(
   // The buffer's share of the fee cap is not for the visible hops to spend.
   const bufferBps = Math.ceil(policy.feeBufferBps * (1 + policy.maxFeeBps / 10_000));
   const maxFeeBps = Math.max(policy.maxFeeBps - bufferBps, 0);
+  // A caller's cap is shared in the same way.
+  const { maxFeeMsat } = query;
+  const capped = (bufferMsat: bigint): bigint =>
+    min(bufferMsat, maxFeeMsat === undefined ? bufferMsat : maxFeeMsat / 2n);
+  const visible = {
+    ...query,
+    maxFeeMsat: maxFeeMsat && maxFeeMsat - capped(bufferBesideMsat(aboutMsat, policy)),
+  };
   const cltvDelta = Math.max(HIDDEN_CLTV_DELTA, statedTerms.cltvDelta);
   const feeOf = (amountMsat: bigint, partCount: number): bigint =>
     statedTerms.baseFeeMsat * BigInt(partCount) +
@@ -75,16 +84,20 @@ function hiddenTargets(
   const routedFor = (amountMsat: bigint): bigint =>
     amountMsat === 0n
       ? 0n
-      : max(withBufferMsat(amountMsat, policy), amountMsat + feeOf(amountMsat, query.channels.length));
+      : amountMsat +
+        max(
+          capped(withBufferMsat(amountMsat, policy) - amountMsat),
+          feeOf(amountMsat, query.channels.length),
+        );
   return (nodeIds.length === 0 ? [NOWHERE] : nodeIds.slice(0, MAX_ENTRIES)).map((nodeId) =>
-    problemsOf(query, payer, entryAsPayee(query, nodeId, cltvDelta), maxFeeBps).map((problem) => ({
+    problemsOf(visible, payer, entryAsPayee(query, nodeId, cltvDelta), maxFeeBps).map((problem) => ({
       problem,
       method: "ROUTES_AND_BUFFER",
       showsRoutes: nodeId !== query.ownNodeId,
       amountOf: (routedMsat) =>
         bisect(
           0n,
-          max(routedMsat - feeBufferMsat(routedMsat, policy), 0n),
+          max(routedMsat - capped(feeBufferMsat(routedMsat, policy)), 0n),
           (msat) => routedFor(msat) <= routedMsat,
         ) ?? 0n,
       routedFor,

@@ -54,6 +54,28 @@ describe("an amount that can be sent", () => {
     });
   });
 
+  test("behind hidden hops includes the maximum, and leaves them half of a caller's cap", () => {
+    const hops = [WALLET, last({ base: 1000, ppm: 100 })];
+    const destination = { payee: { kind: "hidden", entries: [{ nodeId: idOf("payee") }] } };
+    const most = (terms) =>
+      estimateToDestination({ ...toQuery({ hops }, destination), strategy: "RELIABLE", ...terms }).estimate;
+    const { amountMsat } = most({});
+    expect(quote(hops, amountMsat, {}, destination).amountMsat).toBe(amountMsat);
+    expect(most({ maxFeeMsat: 5000n })).toMatchObject({
+      feeBudgetMsat: 5000n,
+      leastFeeMsat: 2500n,
+      limitedBy: "FEE_CAP",
+    });
+    expect(most({ maxFeeMsat: 40_000n }).amountMsat).toBe(99_969_001n);
+  });
+
+  test.each([58, 97, 98, 137, 138])(
+    "has a route of 58 blocks within a max_cltv_delta of %d",
+    (maxCltvDelta) => {
+      expect(quote(ONE_ROUTE, 1000n, { maxCltvDelta }).amountMsat).toBe(1000n);
+    },
+  );
+
   test("after failures reserves for the way that is left, and then gives up", () => {
     const failedAttempts = [quote(THREE_WAYS, 10_000_000n)];
     failedAttempts.push(quote(THREE_WAYS, 10_000_000n, { failedAttempts }));

@@ -16,27 +16,22 @@ const MAX_PARTS = 64;
 
 /** The usual timelock first, since it is how long money can be stuck. */
 export function limits(payee: KnownPayee, channels: readonly Channel[], terms: RequestTerms): PathLimits[] {
-  const { maxParts = MAX_PARTS, maxCltvDelta = MAX_CLTV_DELTA } = terms;
-  const hintDeltas = payee.routeHints.map((hint) => hint.reduce((blocks, hop) => blocks + hop.cltvDelta, 0));
-  const neededDelta =
-    payee.finalCltvDelta + Math.max(0, ...hintDeltas) + PUBLIC_CLTV_DELTA + SHADOW_CLTV_DELTA;
-  const totals = [Math.max(DEFAULT_CLTV_DELTA, neededDelta), MAX_CLTV_DELTA].map((total) =>
-    Math.min(total, MAX_CLTV_DELTA, maxCltvDelta),
+  const { finalCltvDelta, routeHints, acceptsParts } = payee;
+  const hintDeltas = routeHints.map((hint) => hint.reduce((blocks, hop) => blocks + hop.cltvDelta, 0));
+  const neededDelta = finalCltvDelta + Math.max(0, ...hintDeltas) + PUBLIC_CLTV_DELTA + SHADOW_CLTV_DELTA;
+  const usual = timelock(Math.max(DEFAULT_CLTV_DELTA, neededDelta), finalCltvDelta, terms);
+  const longest = timelock(MAX_CLTV_DELTA, finalCltvDelta, terms);
+  const maxParts = Math.min(
+    PARTS_OF_ONE_CHANNEL + channels.length - 1,
+    MAX_PARTS,
+    terms.maxParts ?? MAX_PARTS,
   );
-  return [...new Set(totals)].map((totalCltvDelta) => ({
-    maxParts: payee.acceptsParts
-      ? Math.min(PARTS_OF_ONE_CHANNEL + channels.length - 1, MAX_PARTS, maxParts)
-      : 1,
+  return (longest.maxCltvDelta > usual.maxCltvDelta ? [usual, longest] : [usual]).map((limit) => ({
+    ...limit,
+    maxParts: acceptsParts ? maxParts : 1,
     maxHops: MAX_HOPS,
-    maxCltvDelta: cltvAllowance(totalCltvDelta - payee.finalCltvDelta),
-    totalCltvDelta,
     countsInboundFees: false,
   }));
-}
-
-function cltvAllowance(leftAfterPayee: number): number {
-  if (leftAfterPayee <= 0) return -1;
-  return leftAfterPayee >= SHADOW_CLTV_DELTA ? leftAfterPayee - SHADOW_CLTV_DELTA : leftAfterPayee;
 }
 
 /** The same problem under the longest timelock that it may have, if that is longer. */
@@ -44,7 +39,22 @@ export function withLongestTimelock(
   problem: RoutingProblem,
   terms: RequestTerms,
 ): RoutingProblem | undefined {
-  const totalCltvDelta = Math.min(MAX_CLTV_DELTA, terms.maxCltvDelta ?? MAX_CLTV_DELTA);
-  if (totalCltvDelta <= problem.totalCltvDelta) return undefined;
-  return { ...problem, totalCltvDelta, maxCltvDelta: cltvAllowance(totalCltvDelta - problem.finalCltvDelta) };
+  const longest = timelock(MAX_CLTV_DELTA, problem.finalCltvDelta, terms);
+  return longest.maxCltvDelta > problem.maxCltvDelta ? { ...problem, ...longest } : undefined;
+}
+
+/** The limit, up to `mostDelta` and the caller's, that leaves the hops most. */
+function timelock(
+  mostDelta: number,
+  finalDelta: number,
+  terms: RequestTerms,
+): Pick<PathLimits, "totalCltvDelta" | "maxCltvDelta"> {
+  const totalCltvDelta = Math.min(mostDelta, MAX_CLTV_DELTA, terms.maxCltvDelta ?? mostDelta);
+  const leftDelta = totalCltvDelta - finalDelta;
+  if (leftDelta <= 0) return { totalCltvDelta, maxCltvDelta: -1 };
+  // The router keeps its share only where there is room for all of it, so a lower limit can leave more.
+  const unshadowedDelta = Math.min(leftDelta, SHADOW_CLTV_DELTA - 1);
+  return leftDelta - SHADOW_CLTV_DELTA >= unshadowedDelta
+    ? { totalCltvDelta, maxCltvDelta: leftDelta - SHADOW_CLTV_DELTA }
+    : { totalCltvDelta: finalDelta + unshadowedDelta, maxCltvDelta: unshadowedDelta };
 }

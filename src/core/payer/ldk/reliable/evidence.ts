@@ -6,12 +6,20 @@ import * as tuning from "./tuning.js";
 /** Coprime to the number of histories, so that the first few are a fair sample of them all. */
 const STRIDE = 7;
 
+/** The scores already show the failures, so both have the router as it was before them. */
+export interface Replay {
+  /** Believes what the scores show now. */
+  readonly simulation: Simulation;
+  /** Believes what they showed then. */
+  readonly asItSeemed: Simulation;
+}
+
 /**
  * Equally likely accounts of how some payments came to fail: a particle filter. Each failure is played
  * again after each account so far, forced to fail, and weighed by how likely that was.
  */
 export function explainFailures(
-  simulation: Simulation,
+  { simulation, asItSeemed }: Replay,
   start: History,
   failures: readonly Attempt[],
   styles: readonly Style[],
@@ -20,11 +28,14 @@ export function explainFailures(
   const count = tuning.HISTORY_COUNT;
   let histories = Array.from({ length: count }, () => start);
   for (const failure of failures) {
-    // A request does not tell how the router was set: take the way that best accounts for the failure.
+    // A request does not tell how the router was set. It was the way that seemed best at the time.
     const [order] = styles
       .map((style) => ({ ...failure, style }))
-      .filter((each) => simulation.firstRoute(each))
-      .map((each) => ({ ...each, odds: simulation.fail(each, histories[0], 0, 1).odds }))
+      .filter((each) => asItSeemed.firstRoute(each))
+      .map((each) => ({
+        ...each,
+        odds: asItSeemed.forecast(each, tuning.SURVEY_RUNS, histories).successProbability,
+      }))
       .sort((a, b) => b.odds - a.odds);
     // If the router would not route it now, its failure tells nothing.
     if (order === undefined) continue;

@@ -1,13 +1,18 @@
 import type { Graph } from "../../../graph/graph.js";
 import type { Hop } from "../router/network.js";
 import { priorOdds, type ScoreBook } from "../router/score-book.js";
+import type { Scorer } from "../router/scorer.js";
 import * as tuning from "./tuning.js";
 
 /** What we believe of a hidden balance: the chance that another node's channel forwards a positive amount. */
 export type Belief = (hop: Hop, amountMsat: number) => number;
 
 /** `hintedMsat` is what the payee may expect over a hinted channel. Without it, such a channel never fails. */
-export function beliefIn(graph: Graph, book: ScoreBook | undefined, hintedMsat: number | undefined): Belief {
+export function beliefIn(
+  graph: Graph,
+  { book, forgetsFresh }: Scorer,
+  hintedMsat: number | undefined,
+): Belief {
   return (hop, amountMsat) => {
     const { graphEdge } = hop;
     if (graphEdge < 0) return hintedMsat === undefined ? 1 : hintOdds(amountMsat, hintedMsat);
@@ -18,7 +23,7 @@ export function beliefIn(graph: Graph, book: ScoreBook | undefined, hintedMsat: 
           tuning.CAPACITY_PER_MAXIMUM
         : hop.capacityMsat;
     const odds = unscoredOdds(amountMsat / capacityMsat);
-    if (!book?.has(graphEdge)) return odds;
+    if (!book?.has(graphEdge) || (forgetsFresh && book.isFresh(graphEdge))) return odds;
     const trust = book.isFresh(graphEdge) ? tuning.TRUST_IN_FRESH_SCORES : tuning.TRUST_IN_OLDER_SCORES;
     return trust * scoredOdds(book, hop, amountMsat, capacityMsat) + (1 - trust) * odds;
   };

@@ -72,25 +72,21 @@ function trialsOn(
   const subgraph = subgraphOf(problem, edgeIds);
   const styles = stylesFor(task);
   const hintedMsat = Number(failedAttempts.map(({ amountMsat }) => amountMsat).reduce(max, tight.amountMsat));
-  const belief = beliefIn(problem.graph, book, hintedMsat);
-  const start = noHistory(subgraph);
-  // The scores already show the failures, so those are played with the router as it was before them.
-  const histories =
-    failedAttempts.length === 0
-      ? [start]
-      : explainFailures(
-          new Simulation(subgraph, new Scorer(book, true), belief),
-          start,
-          failedAttempts,
-          styles,
-          showsFailure(task, book, edgeIds),
-        );
+  const [now, before] = [new Scorer(book), new Scorer(book, true)];
+  const belief = beliefIn(problem.graph, now, hintedMsat);
+  let histories = [noHistory(subgraph)];
+  if (failedAttempts.length > 0) {
+    const simulation = new Simulation(subgraph, before, belief);
+    const asItSeemed = new Simulation(subgraph, before, beliefIn(problem.graph, before, hintedMsat));
+    const areShown = showsFailure(task, book, edgeIds);
+    histories = explainFailures({ simulation, asItSeemed }, histories[0], failedAttempts, styles, areShown);
+  }
   const trialsWith = (believed: typeof belief): Trials =>
-    new Trials(task, styles, new Simulation(subgraph, new Scorer(book), believed), histories, isVouchedFor);
+    new Trials(task, styles, new Simulation(subgraph, now, believed), histories, isVouchedFor);
   const rating = trialsWith(belief);
   const sparesHints =
     failedAttempts.length === 0 && !task.isQuote && problem.extraEdges.some((edge) => edge.kind === "hint");
-  return { rating, choosing: sparesHints ? trialsWith(beliefIn(problem.graph, book, undefined)) : rating };
+  return { rating, choosing: sparesHints ? trialsWith(beliefIn(problem.graph, now, undefined)) : rating };
 }
 
 function showsFailure({ problem }: PlanTask, book: ScoreBook | undefined, edgeIds: Set<number>): boolean {

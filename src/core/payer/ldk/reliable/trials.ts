@@ -67,8 +67,12 @@ export class Trials {
   }
 }
 
+/** Whether an attempt is, near enough, as large as another and no better funded. */
 function asksMore(attempt: Attempt, other: Attempt): boolean {
-  return attempt.amountMsat >= other.amountMsat && attempt.feeBudgetMsat <= other.feeBudgetMsat;
+  return (
+    100n * attempt.amountMsat > 97n * other.amountMsat &&
+    10n * attempt.feeBudgetMsat <= 11n * other.feeBudgetMsat
+  );
 }
 
 /** The ways to set the router that are worth trying, the sturdiest first. */

@@ -59,6 +59,24 @@ describe("after a failure", () => {
     expect(tried[1].feeBudgetMsat).toBe(4_800_000n);
   });
 
+  test("a destination's minimum is tried before giving up", () => {
+    const destination = {
+      payee: { kind: "hidden", entries: [{ nodeId: idOf("lsp") }] },
+      minimumMsat: 60_000_000n,
+    };
+    const tried = answers(5, (failedAttempts) => ask([WALLET], { failedAttempts }, destination));
+    expect(tried.map(({ amountMsat }) => amountMsat / 1_000_000n)).toEqual([99n, 95n, 60n, 0n]);
+  });
+
+  test("a split over many ways falls with each failure", () => {
+    const ways = Array.from({ length: 30 }, (_, i) => [
+      { from: "lsp", to: `n${i}`, max: 10_000_000 },
+      { from: `n${i}`, to: "payee", max: 10_000_000 },
+    ]);
+    const tried = answers(4, (failedAttempts) => ask([WALLET, ...ways.flat()], { failedAttempts }));
+    expect(tried[3].amountMsat).toBeLessThan((tried[0].amountMsat * 3n) / 4n);
+  });
+
   test("a fixed amount that had the whole fee cap is 0", () => {
     const fixed = { minimumMsat: 5_000_000n, maximumMsat: 5_000_000n };
     expect(answers(3, (failedAttempts) => ask(HINTED, { failedAttempts }, fixed))).toMatchObject([
