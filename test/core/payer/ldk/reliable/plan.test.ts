@@ -74,11 +74,11 @@ describe("a fallback", () => {
     expect(shortChannelIds.toSorted()).toEqual([1, 2, 3].map(scidOf));
   });
 
-  test("is left room for two more base fees on a small payment", () => {
+  test("is left room for one more base fee on a small payment", () => {
     const ways = [0, 1].map((base) => ({ from: "lsp", to: "payee", base, max: 100_000_000 }));
     const { feeBudgetMsat } = reliable({ hops: [{ ...WALLET, max: 2_000_000 }, ...ways] });
-    expect(feeBudgetMsat).toBeGreaterThan(2000n);
-    expect(feeBudgetMsat).toBeLessThan(3000n);
+    expect(feeBudgetMsat).toBeGreaterThan(1000n);
+    expect(feeBudgetMsat).toBeLessThan(2000n);
   });
 
   test("is not bought when it costs far more than the risk", () => {
