@@ -1,13 +1,18 @@
 // What only LND has, on real nodes. The cases share one network, and run in order.
+
+import { execFile } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ClaimKind, Limit, Method, Strategy } from "../../../src/client/index.js";
-import { serve, serveRoutes } from "../scenarios/service.js";
+import { buildOffer } from "../../destination/builders.js";
+import { CLI, serve, serveRoutes } from "../scenarios/service.js";
 import { until } from "../scenarios/until.js";
 import { type LndNetworkSpec, startLndNetwork } from "./network.js";
 import { BIN_DIR, WHY_SKIPPED } from "./programs.js";
 
+const REGTEST_CHAIN = "06226e46111a0b59caaf126043eb5bbf28c34f3a5e332a1fc7b2b73cf188910f";
 const own = (from: string, capacitySat: number, open = {}) => ({
   from,
   to: "lsp",
@@ -112,6 +117,19 @@ describe.skipIf(!BIN_DIR)(`LND's own cases${WHY_SKIPPED}`, () => {
       SENDABLE_NODE_MACAROON_FILE: wallet.macaroonFile("admin"),
     });
     await admin.logged("may be able to spend");
+  });
+
+  test("passes sendable check, and refuses an offer by name", async () => {
+    const env = { ...network.settings("wallet"), SENDABLE_NODE_TIMEOUT_MS: "30000" };
+    const { stdout } = await promisify(execFile)(process.execPath, [CLI, "check"], { env });
+    expect(stdout).toContain(network.nodeId("wallet"));
+    const { client } = await serve(env);
+    await expect(
+      client.estimateMaxSendable({ destination: buildOffer({ 2: REGTEST_CHAIN }) }),
+    ).rejects.toMatchObject({
+      reason: "UNSUPPORTED_DESTINATION",
+      message: expect.stringMatching(/offer.*LND cannot pay/),
+    });
   });
 
   test("pays an invoice with blinded paths", async () => {
