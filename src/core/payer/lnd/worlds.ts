@@ -1,5 +1,6 @@
 /** The guesses at hidden balances that an answer should survive. */
 import { hopAmountsMsat, type Part } from "../../graph/payment.js";
+import { min } from "../../money.js";
 import type { Memory, Pair } from "./memory.js";
 import { keyOf } from "./network.js";
 import { AMPLE, type Rehearsal, type World } from "./rehearsal.js";
@@ -30,10 +31,10 @@ export function believedWorld(memory: Memory, source: number, spendMsat: bigint)
   return low.length === 0 ? AMPLE : { share: 1, low: new Map(low.map((pair) => [keyOf(pair), pair])) };
 }
 
-/** The most that is held back beside an amount for a way round. */
+/** The most that is held back beside an amount for a way round: of a tiny one, a twentieth. */
 export function detourAllowanceMsat(amountMsat: bigint, depth = 0): bigint {
   const { ppm, baseMsat } = DETOUR_ALLOWANCES[depth];
-  return baseMsat + (amountMsat * ppm) / 1_000_000n;
+  return min(baseMsat + (amountMsat * ppm) / 1_000_000n, amountMsat / 20n);
 }
 
 /** Worlds in which ever more hops are empty: each time the one whose way round is the dearest that is allowed. */

@@ -206,6 +206,15 @@ describe("a way round", () => {
     expect(most(diamond(12_000)).amountMsat).toBe(99_999_000n);
   });
 
+  test("is not worth much of a tiny wallet", () => {
+    const hops = [
+      { from: "lsp", to: "payee" },
+      { from: "lsp", to: "dear" },
+      { from: "dear", to: "payee", base: 4000 },
+    ];
+    expect([12, 200].map((sat) => most(queryOf([sat], hops)).amountMsat)).toEqual([12_000n, 196_000n]);
+  });
+
   test("is afforded beyond that while mission control believes the cheap way empty", () => {
     expect(most({ ...diamond(12_000), learned: failed(0.1) }).amountMsat / 1000n).toBe(100_000_000n / 1012n);
     expect(most({ ...diamond(12_000), learned: failed(0.9) }).amountMsat).toBe(99_999_000n);
