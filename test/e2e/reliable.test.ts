@@ -55,8 +55,8 @@ test("on the only route, less than a sat stays behind", async () => {
   const { estimate, status, leftMsat } = await withdraw(channels, byDefault);
   expect(status).toBe("paid");
   expect(leftMsat).toBeLessThan(1000n);
-  // Two hops that each carry a twentieth of their capacity: 95% by an even spread, 82% by LDK's prior.
-  expect(estimate.successProbability).toBeCloseTo(0.885 ** 2, 2);
+  // Two hops that each carry a twentieth of their capacity: 95% by an even spread, 82% by LDK's prior, and 3% are dead.
+  expect(estimate.successProbability).toBeCloseTo((0.97 * (0.4 * 0.95 + 0.6 * 0.82)) ** 2, 2);
 });
 
 test("a channel too small for LDK's default path count is drained too", async () => {

@@ -22,7 +22,9 @@ export function chooseMargin(trials: Trials): Trial | undefined {
   if (options.length === 0) return undefined;
   if (keepToOneRoute(options, trials)) return choice.leastThatRoutes(options[0]);
   const [best] = choice.retry(choice.retry(options, tuning.SHORTLIST), tuning.FINAL);
-  return choice.withCushion(choice.refine(best));
+  const isLongShot =
+    trials.hasFailures && trials.isPartial && best.successProbability < tuning.ODDS_TO_SPARE_BUDGET;
+  return isLongShot ? choice.widest(best) : choice.withCushion(choice.uncramped(choice.refine(best)));
 }
 
 class Choice {
@@ -121,6 +123,22 @@ class Choice {
     return best;
   }
 
+  /** Tries the margin that just makes a split safe, which the rungs may have stepped over. */
+  uncramped(chosen: Option): Option {
+    const lackingMsat = crampMsat(chosen);
+    if (lackingMsat <= 0) return chosen;
+    const marginMsat = this.#allowed(chosen.marginMsat + BigInt(Math.ceil(lackingMsat)));
+    const option = this.#try(marginMsat, chosen.order.style, tuning.FINAL.runs);
+    return option && option.worth > chosen.worth ? option : chosen;
+  }
+
+  widest(chosen: Option): Option {
+    const isWidest = chosen.marginMsat >= this.#topRungMsat;
+    return (
+      (isWidest ? undefined : this.#try(this.#topRungMsat, chosen.order.style, tuning.FINAL.runs)) ?? chosen
+    );
+  }
+
   /** Adds the cushion, unless the budget is ample anyway or the order would fare worse. */
   withCushion(chosen: Option): Option {
     const { problem, tight, isQuote } = this.#trials.task;
@@ -144,7 +162,7 @@ class Choice {
       this.#loss(marginMsat, trial.feeMsat) -
       (style === this.#trials.styles[0] ? 0 : tuning.COST_OF_STYLE) -
       (style.maxPathCount === 1 ? 0 : tuning.COST_OF_SPLITTING) -
-      (isCramped(trial) ? tuning.COST_OF_CRAMPING : 0);
+      (crampMsat(trial) > 0 ? tuning.COST_OF_CRAMPING : 0);
     return { ...trial, marginMsat, worth };
   }
 
@@ -180,7 +198,8 @@ class Choice {
   }
 }
 
-function isCramped({ order, firstRoute }: Trial): boolean {
+/** What a budget lacks of being safe for a split over different paths. */
+function crampMsat({ order, firstRoute }: Trial): number {
   const onwardPaths = new Set(
     firstRoute.map(({ hops }) =>
       hops
@@ -189,9 +208,9 @@ function isCramped({ order, firstRoute }: Trial): boolean {
         .join(),
     ),
   );
-  return (
-    onwardPaths.size > 1 && Number(order.feeBudgetMsat) < tuning.SPLIT_MARGIN * dearestFillMsat(firstRoute)
-  );
+  return onwardPaths.size > 1
+    ? tuning.SPLIT_MARGIN * dearestFillMsat(firstRoute) - Number(order.feeBudgetMsat)
+    : 0;
 }
 
 /** Whether no run, on any budget, left the one path that the tight payment takes after our channels. */

@@ -76,5 +76,5 @@ function lowerToHalf(trials: Trials, fromMsat: bigint): ReturnType<typeof lowerT
 }
 
 function atLength(trials: Trials, trial: Trial): Trial {
-  return trials.try(trial.order, trial.order.style, tuning.FINAL.runs) ?? trial;
+  return trials.try(trial.order, trial.order.style, tuning.FINAL.runs, tuning.EFFORT_OF_RATING) ?? trial;
 }

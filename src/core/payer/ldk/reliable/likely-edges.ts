@@ -19,7 +19,12 @@ interface Tree {
 }
 
 /** Ranks every edge by the best route through it, at roughly the router's costs, and returns the best. */
-export function likelyEdgeIds(problem: RoutingProblem, scorer: Scorer, amountMsat: number): Set<number> {
+export function likelyEdgeIds(
+  problem: RoutingProblem,
+  scorer: Scorer,
+  amountMsat: number,
+  isHard = false,
+): Set<number> {
   const { graph, extraEdges } = problem;
   const widestMsat = Math.max(...problem.firstHops.map((edge) => edge.maximumMsat));
   const costs = edgeCosts(problem, scorer, Math.min(amountMsat, widestMsat));
@@ -69,7 +74,20 @@ export function likelyEdgeIds(problem: RoutingProblem, scorer: Scorer, amountMsa
   }
   for (const hint of extraEdges.filter(isHint)) rank(hint.id, hint.from, hint.to);
 
-  const edges = [nearBest, ...doors.values()].flatMap((shortlist) => shortlist.drain());
+  const doorIds = [...doors.values()].flatMap((shortlist) => shortlist.drain());
+  const edges = [...nearBest.drain(), ...doorIds];
+  for (const door of isHard ? doorIds : []) {
+    const isWayOut = isPeer.has(fromOf(door));
+    const node = isWayOut ? toOf(door) : fromOf(door);
+    if (node >= problem.source || isEnd[node] === 1) continue;
+    const detours = new Shortlist(tuning.DETOURS_PER_DOOR);
+    for (let id = graph.firstEdgeInto[node]; id < graph.firstEdgeInto[node + 1]; id++) {
+      const [edge, far] = [isWayOut ? graph.opposite[id] : id, graph.from[id]];
+      const cost = costs[edge] + (isWayOut ? toPayee : fromPeers).cost[far];
+      if (cost < Number.POSITIVE_INFINITY && isEnd[far] === 0) detours.offer(cost, edge);
+    }
+    edges.push(...detours.drain());
+  }
   const chosen = new Set<number>();
   for (const edge of edges) for (let id = edge; id >= 0; id = fromPeers.via[fromOf(id)]) chosen.add(id);
   for (const node of [...starts, ...edges.map(toOf)]) {

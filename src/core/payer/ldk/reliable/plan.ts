@@ -36,9 +36,9 @@ function planUnder(task: PlanTask): Plan | NoPlan {
     for (const id of ids) edgeIds.add(id);
   };
   let sizeMsat = tight.amountMsat;
-  take(likelyEdgeIds(problem, scorer, Number(sizeMsat)));
-  if (book && terms.failedAttempts?.length)
-    take(likelyEdgeIds(problem, new Scorer(book, true), Number(sizeMsat)));
+  const hasFailures = (terms.failedAttempts?.length ?? 0) > 0;
+  take(likelyEdgeIds(problem, scorer, Number(sizeMsat), hasFailures));
+  if (book && hasFailures) take(likelyEdgeIds(problem, new Scorer(book, true), Number(sizeMsat)));
 
   for (let round = 0; ; round++) {
     // In the last round every order is audited, which is slow but cannot go wrong.
@@ -52,7 +52,7 @@ function planUnder(task: PlanTask): Plan | NoPlan {
     const knownCount = edgeIds.size;
     if (!isLast && partMsat * tuning.SUBGRAPH_SPAN <= sizeMsat) {
       sizeMsat = partMsat;
-      take(likelyEdgeIds(problem, scorer, Number(sizeMsat)));
+      take(likelyEdgeIds(problem, scorer, Number(sizeMsat), true));
       if (edgeIds.size > knownCount) continue;
     }
     if (isLast || audit.findsRoute(order))

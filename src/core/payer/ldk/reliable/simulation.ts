@@ -65,6 +65,10 @@ export class Simulation {
     return this.#dijkstra.steps;
   }
 
+  get hopCount(): number {
+    return this.#dijkstra.network.hopCount;
+  }
+
   firstRoute(order: Order): ModelPart[] | undefined {
     this.#state.start(order);
     const parts = this.#route(order, this.#routesOf(order), "");

@@ -30,19 +30,24 @@ export class Trials {
     return (this.task.terms.failedAttempts?.length ?? 0) > 0;
   }
 
+  /** Whether the network has more ways than were simulated. */
+  get isPartial(): boolean {
+    return this.simulation.hopCount >= tuning.NEAR_BEST_EDGES;
+  }
+
   hasTime(): boolean {
     return this.simulation.steps < tuning.MAX_STEPS * (this.hasFailures ? tuning.EFFORT_AFTER_FAILURE : 1);
   }
 
   /** Undefined for what has failed already, or would fail whatever the balances. The budget may come back smaller. */
-  try(attempt: Attempt, style: Style, runs: number): Trial | undefined {
+  try(attempt: Attempt, style: Style, runs: number, patience = 1): Trial | undefined {
     const { problem, terms } = this.task;
     problem.checkpoint();
     const order = this.#withoutHtlcCosts({ ...attempt, style });
     if (terms.failedAttempts?.some((failed) => asksMore(order, failed))) return undefined;
     const effort = this.hasFailures ? tuning.EFFORT_AFTER_FAILURE : 1;
     const affordedRuns = Math.ceil(
-      (effort * tuning.STEPS_PER_FORECAST) / (this.#runCosts.get(style.maxPathCount) ?? 1),
+      (patience * effort * tuning.STEPS_PER_FORECAST) / (this.#runCosts.get(style.maxPathCount) ?? 1),
     );
     const runCount = Math.min(runs * effort, tuning.FINAL.runs, affordedRuns);
     const stepsBefore = this.simulation.steps;

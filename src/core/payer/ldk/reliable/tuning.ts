@@ -5,6 +5,8 @@ import type { Style } from "../parameters.js";
 export const NEAR_BEST_EDGES = 250;
 /** Ways out of our peers and into the payee, taken however dear: when they fail there are no others. */
 export const DOORS_PER_END = 30;
+/** In a hard case, the ways on from behind each of those, so that one failure there does not close it. */
+export const DETOURS_PER_DOOR = 4;
 /** A channel that carries less than this share of the amount is no help. */
 export const LEAST_SHARE = 1 / 32;
 /** Under the router's own weight of 1, because a small budget drives it to cheap routes that score worse. */
@@ -26,7 +28,7 @@ export const EVEN_SHARE = 0.4;
 export const TRUST_IN_FRESH_SCORES = 0.98;
 export const TRUST_IN_OLDER_SCORES = 0.7;
 /** The chance that a hinted channel is dead, and that it is too small for what the payee is sent. */
-export const HINT_RISK = { dead: 0.003, tooSmall: 0.08 };
+export const HINT_RISK = { dead: 0.003, tooSmall: 0.095 };
 /** What no retry mends and no hop shows: the payee is offline, or the router is not as modelled. */
 export const UNFORESEEN_RISK = 0.005;
 
@@ -38,6 +40,8 @@ export const UNEXPLAINED_ODDS = 0.005;
 export const SHOWN_IN_SCORES_ODDS = 0.05;
 /** After a failure the runs differ more and the stakes are higher, so there are this many times the runs and steps. */
 export const EFFORT_AFTER_FAILURE = 3;
+/** A retry less likely than this takes all the budget that it may have: the subgraph lacks the dearest ways. */
+export const ODDS_TO_SPARE_BUDGET = 0.9;
 /** Under this chance, nothing is left to try. */
 export const LEAST_ODDS_TO_RETRY = 0.002;
 
@@ -62,7 +66,7 @@ export const DOUBTFUL_ODDS = 0.7;
  */
 export const LOSS_PER_SHARE = { stranded: 4, reserved: 4, afterFailure: 0.3 };
 /** A first answer's margin costs twice that rate at this share: a second answer is the better cure for a dear route. */
-export const STEEP_SHARE = 0.008;
+export const STEEP_SHARE = 0.006;
 /** A quote's margins are shares of the amount plus this, as a usual reserve is 1% plus 50 sat. */
 export const QUOTE_SCALE_MSAT = 5_000_000n;
 /** Money held back and then spent on fees is lost too, but it leaves the wallet empty. */
@@ -92,7 +96,7 @@ export const RESOLUTION_PPM = 40n;
  * enough to fail it. So two usual base fees are added, within a share of the amount, to a thin budget.
  */
 export const CUSHION_MSAT = 2200n;
-export const MOST_CUSHION_PPM = 550n;
+export const MOST_CUSHION_PPM = 500n;
 /** A budget this far over the cheapest fee is not thin. */
 export const AMPLE_MSAT = 50_000n;
 
@@ -126,6 +130,8 @@ export const FINAL = { size: 3, runs: 24 };
 export const MAX_STEPS = 1_500_000;
 /** One forecast gets no more runs than fit in about this much. */
 export const STEPS_PER_FORECAST = 300_000;
+/** The one that is reported gets this many times as much. */
+export const EFFORT_OF_RATING = 4;
 
 /** A choice that fails its audit is made again on a wider subgraph, this many times at most. */
 export const MAX_WIDENINGS = 4;

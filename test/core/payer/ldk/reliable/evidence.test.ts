@@ -74,7 +74,8 @@ describe("after a failure", () => {
       { from: `n${i}`, to: "payee", max: 10_000_000 },
     ]);
     const tried = answers(4, (failedAttempts) => ask([WALLET, ...ways.flat()], { failedAttempts }));
-    for (const round of [1, 2, 3]) expect(tried[round].amountMsat * 100n).toBeLessThanOrEqual(tried[round - 1].amountMsat * 97n);
+    for (const round of [1, 2, 3])
+      expect(tried[round].amountMsat * 100n).toBeLessThanOrEqual(tried[round - 1].amountMsat * 97n);
   });
 
   test("a fixed amount that had the whole fee cap is 0", () => {
