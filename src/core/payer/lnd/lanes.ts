@@ -3,21 +3,26 @@ import { hopAmountsMsat, type Payment } from "../../graph/payment.js";
 import { ONE_HTLC } from "./htlcs.js";
 import type { Lane } from "./packing.js";
 import { type Label, pathOf } from "./pathfinder.js";
-import type { Rehearsal, World } from "./rehearsal.js";
+import type { Simulation, World } from "./simulation.js";
 
 /**
  * Our channels, each with the fees of one way on: the cheapest, which a tight budget forces, or the one
  * that LND prefers. A channel whose peer has no way on is left out.
  */
-export function lanesOf(rehearsal: Rehearsal, world: World, tight: Payment, isThrifty: boolean): Lane[] {
-  const { problem, whole } = rehearsal;
-  const memory = rehearsal.memoryOf(world);
+export function lanesOf(simulation: Simulation, world: World, tight: Payment, isThrifty: boolean): Lane[] {
+  const { problem, onWholeGraph } = simulation;
+  const memory = simulation.memoryOf(world);
   const sizesMsat = tight.parts.map((part) => Number(part.amountMsat));
   const largestMsat = Math.max(...sizesMsat);
   const ways = new Map<number, Label>();
   for (const amountMsat of new Set([largestMsat, Math.ceil(largestMsat / 4), Math.min(...sizesMsat)])) {
     if (problem.firstHops.every((edge) => ways.has(edge.to))) break;
-    const found = whole.waysOn({ memory, amountMsat, feeLimitMsat: Number.POSITIVE_INFINITY, isThrifty });
+    const found = onWholeGraph.waysOn({
+      memory,
+      amountMsat,
+      feeLimitMsat: Number.POSITIVE_INFINITY,
+      isThrifty,
+    });
     for (const [peer, label] of found) if (!ways.has(peer)) ways.set(peer, label);
   }
   return problem.firstHops.flatMap((edge) => {

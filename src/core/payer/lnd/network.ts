@@ -19,7 +19,7 @@ export function wholeNetwork({ graph, source, extraEdgesInto }: RoutingProblem):
 }
 
 /** The few pairs of nodes that have mattered so far, with all their channels. Searching them costs next to nothing. */
-export class KnownNetwork implements Network {
+export class Subgraph implements Network {
   readonly #problem: RoutingProblem;
   readonly #whole: Network;
   readonly #idsInto = new Map<number, number[]>();

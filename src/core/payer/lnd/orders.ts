@@ -4,8 +4,8 @@ import { bisect, divideCeil, max, min } from "../../money.js";
 import type { PlanTask } from "../payer.js";
 import { lanesOf } from "./lanes.js";
 import { packings, worthMsat } from "./packing.js";
-import type { Order, Rehearsal, World } from "./rehearsal.js";
 import type { Router } from "./router.js";
+import type { Order, Simulation, World } from "./simulation.js";
 
 export interface PaidOrder {
   readonly order: Order;
@@ -14,40 +14,40 @@ export interface PaidOrder {
 }
 
 /** After so many choices that the whole graph did not bear out, the choice is made on the whole graph. */
-const SKETCH_ROUNDS = 5;
+const SUBGRAPH_ROUNDS = 5;
 const PACKINGS_TRIED = 24;
 
 export function bestOrder(
   task: PlanTask,
-  rehearsal: Rehearsal,
+  simulation: Simulation,
   worlds: readonly World[],
 ): PaidOrder | undefined {
-  let sketch: Router | undefined;
-  for (let round = 0; round < SKETCH_ROUNDS && sketch !== rehearsal.sketch; round++) {
-    sketch = rehearsal.sketch;
-    const choice = new Choice(task, rehearsal, worlds, () => rehearsal.sketch);
+  let router: Router | undefined;
+  for (let round = 0; round < SUBGRAPH_ROUNDS && router !== simulation.onSubgraph; round++) {
+    router = simulation.onSubgraph;
+    const choice = new Choice(task, simulation, worlds, () => simulation.onSubgraph);
     const order = choice.amongSplits();
     // What the whole graph does with the full amount shows the ways that are missing.
     const tried = order ?? choice.orderOf(task.tight.amountMsat, 0n);
-    const payments = rehearsal.pay(rehearsal.whole, tried, worlds);
+    const payments = simulation.pay(simulation.onWholeGraph, tried, worlds);
     if (payments && order) return { order, payments };
   }
-  const order = new Choice(task, rehearsal, worlds, () => rehearsal.whole).unsplit();
-  const payments = order && rehearsal.pay(rehearsal.whole, order, worlds);
+  const order = new Choice(task, simulation, worlds, () => simulation.onWholeGraph).unsplit();
+  const payments = order && simulation.pay(simulation.onWholeGraph, order, worlds);
   return payments && { order, payments };
 }
 
 /** The best order so far, on one router. */
 class Choice {
   readonly #task: PlanTask;
-  readonly #rehearsal: Rehearsal;
+  readonly #simulation: Simulation;
   readonly #worlds: readonly World[];
   readonly #router: () => Router;
   #best: { order: Order; worthMsat: number } | undefined;
 
-  constructor(task: PlanTask, rehearsal: Rehearsal, worlds: readonly World[], router: () => Router) {
+  constructor(task: PlanTask, simulation: Simulation, worlds: readonly World[], router: () => Router) {
     this.#task = task;
-    this.#rehearsal = rehearsal;
+    this.#simulation = simulation;
     this.#worlds = worlds;
     this.#router = router;
   }
@@ -68,7 +68,7 @@ class Choice {
     if (this.#try(tight.amountMsat, 0n)?.parts.length === 1) return this.#result();
 
     const lanesByWay = [true, false].map((isThrifty) =>
-      lanesOf(this.#rehearsal, this.#worlds[0], tight, isThrifty),
+      lanesOf(this.#simulation, this.#worlds[0], tight, isThrifty),
     );
     const proposals = lanesByWay
       .flatMap((lanes) =>
@@ -103,7 +103,7 @@ class Choice {
       wantedMsat === tight.amountMsat ? wantedMsat : wantedMsat - (wantedMsat % bounds.stepMsat);
     if (amountMsat < bounds.minimumMsat) return undefined;
     const order = this.orderOf(amountMsat, shardMsat);
-    const [payment] = this.#rehearsal.pay(this.#router(), order, this.#worlds) ?? [];
+    const [payment] = this.#simulation.pay(this.#router(), order, this.#worlds) ?? [];
     if (payment === undefined) return undefined;
     const worth = worthMsat({ amountMsat: Number(amountMsat), parts: payment.parts.length });
     if (!this.#best || worth > this.#best.worthMsat) this.#best = { order, worthMsat: worth };
@@ -118,7 +118,7 @@ class Choice {
       min(this.#task.tight.feeMsat, order.feeBudgetMsat),
       order.feeBudgetMsat,
       (feeBudgetMsat) =>
-        Boolean(this.#rehearsal.pay(this.#router(), { ...order, feeBudgetMsat }, this.#worlds)),
+        Boolean(this.#simulation.pay(this.#router(), { ...order, feeBudgetMsat }, this.#worlds)),
     );
     return { ...order, feeBudgetMsat: feeBudgetMsat ?? order.feeBudgetMsat };
   }

@@ -3,8 +3,8 @@ import { hopAmountsMsat, type Part } from "../../graph/payment.js";
 import { min } from "../../money.js";
 import type { Memory, Pair } from "./memory.js";
 import { keyOf } from "./network.js";
-import { AMPLE, type Rehearsal, type World } from "./rehearsal.js";
 import { outletsOf } from "./router.js";
+import { AMPLE, type Simulation, type World } from "./simulation.js";
 
 /** A failure is believed for as long as LND gives it half its weight. */
 const BELIEVED_RECOVERY = 0.5;
@@ -38,7 +38,7 @@ export function detourAllowanceMsat(amountMsat: bigint, depth = 0): bigint {
 }
 
 /** Worlds in which ever more hops are empty: each time the one whose way round is the dearest that is allowed. */
-export function detourWorlds(rehearsal: Rehearsal, base: World, part: Part): World[] {
+export function detourWorlds(simulation: Simulation, base: World, part: Part): World[] {
   const { amountMsat } = part;
   const firstFeeMsat = feeOf(part);
   const worlds: World[] = [];
@@ -49,14 +49,14 @@ export function detourWorlds(rehearsal: Rehearsal, base: World, part: Part): Wor
     const detours = last.part.path.slice(1).flatMap((pair) => {
       const world = withEmpty(last.world, pair);
       const query = {
-        memory: rehearsal.memoryOf(world),
+        memory: simulation.memoryOf(world),
         amountMsat: Number(amountMsat),
         feeLimitMsat,
         isThrifty: true,
       };
       // The part has its own channel already. A dearer way may need a little more than that has.
-      const outlets = outletsOf(rehearsal.problem, feeLimitMsat);
-      const route = rehearsal.whole.route(query, outlets);
+      const outlets = outletsOf(simulation.problem, feeLimitMsat);
+      const route = simulation.onWholeGraph.route(query, outlets);
       return route ? [{ world, part: { path: route.path, amountMsat } }] : [];
     });
     if (detours.length === 0) break;

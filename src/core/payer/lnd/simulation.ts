@@ -2,7 +2,7 @@ import { hopAmountsMsat, type Part, type Path, type Payment } from "../../graph/
 import type { RoutingProblem } from "../../graph/problem.js";
 import type { Attempt } from "../../request.js";
 import type { Memory, Pair } from "./memory.js";
-import { KnownNetwork, keyOf, wholeNetwork } from "./network.js";
+import { keyOf, Subgraph, wholeNetwork } from "./network.js";
 import { type PathQuery, pathOf } from "./pathfinder.js";
 import { type Outlet, outletsOf, Router } from "./router.js";
 import { halved, isRaceProof, type Sent } from "./splitting.js";
@@ -30,36 +30,37 @@ const HIDDEN_MSAT = 999;
 
 /**
  * Plays `SendPaymentV2` through. Trying many orders on the whole graph would take too long, so they are tried
- * on the part of it that searches of the whole have shown to matter, and only the chosen one on all of it.
+ * on the subgraph that searches of the whole have shown to matter, and only the chosen one on all of it.
  */
-export class Rehearsal {
+export class Simulation {
   readonly problem: RoutingProblem;
   readonly memory: Memory;
-  readonly whole: Router;
-  readonly #known: KnownNetwork;
-  #sketch: { router: Router; size: number } | undefined;
+  readonly onWholeGraph: Router;
+  readonly #subgraph: Subgraph;
+  #onSubgraph: { router: Router; size: number } | undefined;
 
   constructor(problem: RoutingProblem, memory: Memory, paths: readonly Path[]) {
     this.problem = problem;
     this.memory = memory;
     const network = wholeNetwork(problem);
-    const known = new KnownNetwork(problem, network);
-    for (const path of paths) known.add(path);
-    for (const edge of problem.firstHops) known.nodes.add(edge.to);
-    this.#known = known;
-    this.whole = new Router(problem, network, (labels) => {
-      for (const node of [...known.nodes]) {
+    const subgraph = new Subgraph(problem, network);
+    for (const path of paths) subgraph.add(path);
+    for (const edge of problem.firstHops) subgraph.nodes.add(edge.to);
+    this.#subgraph = subgraph;
+    this.onWholeGraph = new Router(problem, network, (labels) => {
+      for (const node of [...subgraph.nodes]) {
         const label = labels(node);
-        if (label) known.add(pathOf(problem, label));
+        if (label) subgraph.add(pathOf(problem, label));
       }
     });
   }
 
-  /** A router on the known part. It is the same one until that part grows. */
-  get sketch(): Router {
-    const { size } = this.#known;
-    if (this.#sketch?.size !== size) this.#sketch = { router: new Router(this.problem, this.#known), size };
-    return this.#sketch.router;
+  /** A router on the subgraph. It is the same one until that grows. */
+  get onSubgraph(): Router {
+    const { size } = this.#subgraph;
+    if (this.#onSubgraph?.size !== size)
+      this.#onSubgraph = { router: new Router(this.problem, this.#subgraph), size };
+    return this.#onSubgraph.router;
   }
 
   /** Each way that the order may go, beginning with the first world's. Undefined unless it is paid in all. */
@@ -145,7 +146,7 @@ export class Rehearsal {
   }
 
   #balanceMsat(pair: Pair, world: World): number {
-    const usualMsat = world.share * this.#known.capacityMsat(pair);
+    const usualMsat = world.share * this.#subgraph.capacityMsat(pair);
     return Math.min(usualMsat, world.low.get(keyOf(pair))?.balanceMsat ?? usualMsat);
   }
 }
