@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import { messageOf, SendableError } from "../../../core/errors.js";
 import type { GraphChannel } from "../../../core/graph/gossip.js";
 import { type Graph, graphHolds } from "../../../core/graph/graph.js";
+import { Alarm } from "../../alarm.js";
 import type { Doubts, GraphCopy, GraphSnapshot } from "../../node-client.js";
 import { SharedReads } from "../../shared-reads.js";
 import { abortable } from "../abortable.js";
@@ -40,6 +41,7 @@ interface Waiter {
 export class GraphMirror implements GraphCopy {
   readonly #options: GraphMirrorOptions;
   readonly #stopping = new AbortController();
+  readonly #alarm = new Alarm();
   readonly #latest = new LatestGraph();
   readonly #channelReads = new SharedReads((id: bigint) => this.#reread(id));
   readonly #nodeReads = new SharedReads((nodeId: string) => this.#options.client.getGraphNode(nodeId));
@@ -48,7 +50,6 @@ export class GraphMirror implements GraphCopy {
   /** Callers of `refreshNow`: those for whom the load under way is new enough, and those who came later. */
   #served: Waiter[] = [];
   #waiting: Waiter[] = [];
-  #wake: (() => void) | undefined;
   /** The channels that `recheck` last found changed. One that went down is the likeliest to be back. */
   #lastChanged: readonly bigint[] = [];
   #listEveryMs = FIRST_LIST_MS;
@@ -65,7 +66,6 @@ export class GraphMirror implements GraphCopy {
   async stop(): Promise<void> {
     this.#stopping.abort(new SendableError("SHUTTING_DOWN", "Sendable is stopping. Ask again."));
     for (const waiter of [...this.#served, ...this.#waiting]) waiter.reject(this.#stopping.signal.reason);
-    this.#wake?.();
     await this.#running;
   }
 
@@ -77,7 +77,7 @@ export class GraphMirror implements GraphCopy {
     return new Promise((resolve, reject) => {
       this.#stopping.signal.throwIfAborted();
       this.#waiting.push({ resolve, reject });
-      this.#wake?.();
+      this.#alarm.ring();
       this.start();
     });
   }
@@ -143,7 +143,7 @@ export class GraphMirror implements GraphCopy {
           this.#load = undefined;
           outage.readCount = 0;
         }
-        await this.#sleep(outage.retryMs);
+        await this.#alarm.sleep(outage.retryMs, signal);
         outage.retryMs = Math.min(2 * outage.retryMs, LAST_RETRY_MS);
       }
     }
@@ -170,7 +170,7 @@ export class GraphMirror implements GraphCopy {
     while (!isInterrupted()) {
       const leftMs = dueAtMs - performance.now();
       const pauseMs = Math.min(this.#listEveryMs, longestMs);
-      await this.#sleep(Math.min(leftMs, pauseMs));
+      await this.#alarm.sleep(Math.min(leftMs, pauseMs), signal);
       if (leftMs <= pauseMs || isInterrupted()) return;
       // A node that cannot be read is reported by the calls that need it.
       const hasDrifted = await this.#catchUp(listing).catch(() => false);
@@ -185,16 +185,5 @@ export class GraphMirror implements GraphCopy {
     const reads = await listing.readChanges(this.#stopping.signal);
     if (reads) await this.#latest.patch(reads, checkedAt);
     return reads === undefined;
-  }
-
-  /** Cut short by `stop` and `refreshNow`. */
-  #sleep(durationMs: number): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(resolve, Math.max(durationMs, 0));
-      this.#wake = () => {
-        clearTimeout(timer);
-        resolve();
-      };
-    });
   }
 }

@@ -6,7 +6,7 @@ export class Alarm {
   async sleep(durationMs: number, signal: AbortSignal): Promise<void> {
     if (signal.aborted) return;
     const ring = (): void => this.ring();
-    const timer = setTimeout(ring, durationMs);
+    const timer = setTimeout(ring, Math.max(durationMs, 0));
     signal.addEventListener("abort", ring);
     await new Promise<void>((resolve) => {
       this.#wake = resolve;
