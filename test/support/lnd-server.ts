@@ -3,7 +3,7 @@ import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { Server, ServerCredentials, type ServerWritableStream, status } from "@grpc/grpc-js";
 import { Lightning } from "../../src/gen/lnrpc/lightning_pb.js";
 import { Router } from "../../src/gen/routerrpc/router_pb.js";
-import { createNodeCertificate } from "../../src/sandbox/ldk-server/certificate.js";
+import { type Certificate, createNodeCertificate } from "../../src/sandbox/ldk-server/certificate.js";
 
 export class Refusal extends Error {
   constructor(
@@ -18,8 +18,9 @@ export const MACAROON_HEX = `02${"ab".repeat(60)}`;
 
 export async function startLndServer(
   handlers: Record<string, (request: never, macaroonHex: string) => unknown>,
+  identity?: Certificate,
 ) {
-  const { certPem, keyPem } = await createNodeCertificate();
+  const { certPem, keyPem } = identity ?? (await createNodeCertificate());
   const server = new Server({ "grpc.max_send_message_length": -1 });
   const streams = new Set<{ name: string; call: ServerWritableStream<unknown, unknown> }>();
   for (const method of [...Lightning.methods, ...Router.methods]) {

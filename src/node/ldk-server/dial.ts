@@ -1,8 +1,8 @@
-import { X509Certificate } from "node:crypto";
 import { isIP } from "node:net";
-import { checkServerIdentity, connect, type PeerCertificate, type TLSSocket } from "node:tls";
+import { connect, type TLSSocket } from "node:tls";
 import { parseAddress } from "../../config/address.js";
 import { quote } from "../../core/text.js";
+import { trustIn } from "../trust.js";
 import { cannotConnect, timedOut, unavailable } from "./failures.js";
 
 export interface DialOptions {
@@ -24,15 +24,7 @@ export function dial(
       ...target,
       servername: isIP(target.host) ? undefined : target.host,
       ALPNProtocols: ["h2"],
-      ca: tlsCertPem,
-      // Stated, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn it off.
-      rejectUnauthorized: true,
-      // The file may hold the node's certificate without its issuer's.
-      allowPartialTrustChain: true,
-      // ldk-server's certificate names only localhost unless told otherwise. A peer that shows the very
-      // certificate that we were given is the node, under whatever name we reached it.
-      checkServerIdentity: (host, shown) =>
-        isSameCertificate(shown, tlsCertPem) ? undefined : checkServerIdentity(host, shown),
+      ...trustIn(tlsCertPem, target.host),
     });
     const settle = (error?: unknown): void => {
       clearTimeout(timer);
@@ -58,12 +50,4 @@ export function dial(
       settle();
     });
   });
-}
-
-function isSameCertificate(shown: PeerCertificate, pem: string): boolean {
-  try {
-    return new X509Certificate(pem).raw.equals(shown.raw);
-  } catch {
-    return false;
-  }
 }

@@ -1,34 +1,22 @@
-import { X509Certificate } from "node:crypto";
 import { isIP } from "node:net";
-import { type ConnectionOptions, checkServerIdentity } from "node:tls";
 import { Client, credentials } from "@grpc/grpc-js";
 import { parseAddress } from "../../config/address.js";
 import type { LndAccess } from "../../config/node-access.js";
+import { type Trust, trustIn } from "../trust.js";
 
 /** Far above the channel list of the largest nodes. */
 const MAX_REPLY_BYTES = 64 << 20;
 
-type Trust = Required<Pick<ConnectionOptions, "servername" | "checkServerIdentity" | "rejectUnauthorized">>;
-
-/** TLS that trusts only the given certificate. */
-export function trustIn({ address, tlsCertPem }: LndAccess): Trust & { ca: Buffer } {
+export function tlsTo({ address, tlsCertPem }: LndAccess): Trust & { servername: string } {
   const host = parseAddress(address)?.host ?? address;
-  const given = new X509Certificate(tlsCertPem).raw;
-  return {
-    ca: Buffer.from(tlsCertPem),
-    // TLS allows no IP address as the server's name, and Node warns of one.
-    servername: isIP(host) ? "localhost" : host,
-    rejectUnauthorized: true,
-    // A peer that shows the very certificate that we were given is the node, under whatever name.
-    checkServerIdentity: (_name, shown) =>
-      given.equals(shown.raw) ? undefined : checkServerIdentity(host, shown),
-  };
+  // TLS allows no IP address as the server's name, and Node warns of one.
+  return { ...trustIn(tlsCertPem, host), servername: isIP(host) ? "localhost" : host };
 }
 
 /** It connects on its first call. */
 export function dial(access: LndAccess): Client {
-  const { ca, servername, ...checks } = trustIn(access);
-  return new Client(`dns:${access.address}`, credentials.createSsl(ca, null, null, checks), {
+  const { secureContext, servername, ...checks } = tlsTo(access);
+  return new Client(`dns:${access.address}`, credentials.createFromSecureContext(secureContext, checks), {
     "grpc.ssl_target_name_override": servername,
     "grpc.max_receive_message_length": MAX_REPLY_BYTES,
     "grpc.use_local_subchannel_pool": 1,

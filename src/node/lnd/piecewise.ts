@@ -10,7 +10,7 @@ import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
 import { status } from "@grpc/grpc-js";
 import type { LndAccess } from "../../config/node-access.js";
 import { messageOf } from "../../core/errors.js";
-import { trustIn } from "./dial.js";
+import { tlsTo } from "./dial.js";
 import type { CallFailure } from "./failures.js";
 
 /** A flag for compression, and the message's length. */
@@ -33,7 +33,7 @@ export async function readPiecewise(
   signal: AbortSignal,
 ): Promise<CallFailure | undefined> {
   const settings = { initialWindowSize: WINDOW_BYTES };
-  const session = connect(`https://${access.address}`, { ...trustIn(access), settings });
+  const session = connect(`https://${access.address}`, { ...tlsTo(access), settings });
   try {
     // The request, or the wait for the connection, fails with the same error.
     session.on("error", () => undefined);

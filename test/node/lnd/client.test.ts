@@ -12,7 +12,7 @@ import { Router } from "../../../src/gen/routerrpc/router_pb.js";
 import { lndNode } from "../../../src/node/lnd/node.js";
 import { createLogger } from "../../../src/telemetry/logger.js";
 import { Metrics } from "../../../src/telemetry/metrics.js";
-import { createNodeCertificate } from "../../support/certificates.js";
+import { createCertificates, createNodeCertificate } from "../../support/certificates.js";
 import { MACAROON_HEX, Refusal, startLndServer } from "../../support/lnd-server.js";
 import { keyOf, listedChannel, PEER, pointOf, US } from "./channels.js";
 
@@ -30,7 +30,7 @@ const refuse = (details, code?) => () => {
   throw new Refusal(details, code);
 };
 
-async function connect(overrides = {}, { timeoutMs = 20_000, access = {} } = {}) {
+async function connect(overrides = {}, { timeoutMs = 20_000, access = {}, identity = undefined } = {}) {
   const edges = new Map([edge(OWN_ID, US, PEER), edge(7n, PEER, FAR)].map((one) => [one.channelId, one]));
   const handlers = {
     getInfo: () => INFO,
@@ -41,7 +41,7 @@ async function connect(overrides = {}, { timeoutMs = 20_000, access = {} } = {})
     getChanInfo: ({ chanId }) => edges.get(chanId) ?? refuse("edge not found", status.NOT_FOUND)(),
     ...overrides,
   };
-  const server = await startLndServer(handlers);
+  const server = await startLndServer(handlers, identity);
   const [metrics, log, reread] = [new Metrics(), [], vi.fn()];
   const node = lndNode({
     access: { ...server.access, ...access },
@@ -285,6 +285,17 @@ describe("a failure", () => {
     await expect(node.readSnapshot()).rejects.toThrow(/not trusted.*node\.tls_cert_file/);
     expect(getInfo).not.toHaveBeenCalled();
   });
+});
+
+test("a certificate that an authority signed is trusted by itself, and its issuer only for the names in it", async () => {
+  const { ca, server: identity } = await createCertificates(["lnd.example"]);
+  const { node } = await connect({}, { identity });
+  expect((await node.readSnapshot()).nodeId).toBe(US);
+  await node.graph.refreshNow();
+  expect(channelCount(node.graph.current().graph)).toBe(1);
+
+  const byIssuer = await connect({}, { identity, access: { tlsCertPem: ca.certPem } });
+  await expect(byIssuer.node.readSnapshot()).rejects.toThrow(/is for another host/);
 });
 
 test("new credentials drop no call, and unusable ones leave the old in place", async () => {
