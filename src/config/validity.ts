@@ -12,8 +12,18 @@ function outOfDate({ validFrom, validTo }: X509Certificate, atMs: number): strin
 export function dateFault(section: "grpc" | "http", tls: ServerTls, atMs: number): string | undefined {
   const own = outOfDate(certificatesIn(tls.certPem)[0], atMs);
   if (own !== undefined) return `${section}.tls_cert_file: the certificate ${own}; renew it`;
-  // A bundle may keep an old authority beside the one in use.
-  const authorities = certificatesIn(tls.clientCaPem ?? "").map((each) => outOfDate(each, atMs));
-  if (authorities.length === 0 || authorities.includes(undefined)) return undefined;
-  return `${section}.client_ca_file: the authority ${authorities[0]}; renew it`;
+  const authority = noneInDate(tls.clientCaPem ?? "", atMs);
+  return authority && `${section}.client_ca_file: the authority ${authority}; renew it`;
+}
+
+/** The same for the certificate by which the node is trusted. */
+export function nodeDateFault(certPem: string, atMs: number): string | undefined {
+  const fault = noneInDate(certPem, atMs);
+  return fault && `node.tls_cert_file: the certificate ${fault}; copy the node's current one`;
+}
+
+/** A bundle may keep an old certificate beside the one in use, so it has a fault only if all have. */
+function noneInDate(pem: string, atMs: number): string | undefined {
+  const faults = certificatesIn(pem).map((each) => outOfDate(each, atMs));
+  return faults.includes(undefined) ? undefined : faults[0];
 }

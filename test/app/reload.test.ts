@@ -3,14 +3,16 @@ import { rmSync, writeFileSync } from "node:fs";
 import { connect } from "node:tls";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { startApp } from "../../src/app/app.js";
-import { overLdkServer } from "../../src/app/nodes.js";
+import { configuredNode, overLdkServer } from "../../src/app/nodes.js";
 import { SendableClient } from "../../src/client/index.js";
 import { formatAddress } from "../../src/config/address.js";
 import { SettingsError } from "../../src/config/errors.js";
 import { resolveSettings } from "../../src/config/settings.js";
 import { loadValues } from "../../src/config/values.js";
 import { createLogger } from "../../src/telemetry/logger.js";
+import { Metrics } from "../../src/telemetry/metrics.js";
 import { createCertificates, issue } from "../support/certificates.js";
+import { MACAROON_HEX } from "../support/lnd-server.js";
 import { scratchFiles } from "../support/scratch.js";
 import { StubNode } from "../support/stub-node.js";
 
@@ -214,4 +216,29 @@ test("the node's credentials are read again, and their failure holds nothing els
     "kept the old node credentials: node.api_key_file is empty",
   ]);
   expect(await outcome(clientWith({ token: "second" }).getBalance())).toBe("OK");
+});
+
+test.each([
+  ["ldk-server", { SENDABLE_NODE_API_KEY: "ab".repeat(32) }],
+  ["lnd", { SENDABLE_NODE_MACAROON: MACAROON_HEX }],
+])("an expired certificate of %s is refused, unless a current one is beside it", (kind, credential) => {
+  const { crt } = scratchFiles({ crt: old.server.certPem });
+  const values = loadValues(undefined, {
+    SENDABLE_NODE_KIND: kind,
+    SENDABLE_NODE_ADDRESS: "127.0.0.1:1",
+    SENDABLE_NODE_TLS_CERT_FILE: crt,
+    ...credential,
+  });
+  // It is never started, and so never connects.
+  const node = configuredNode(values)({
+    settings: resolveSettings(values),
+    logger: createLogger("silent"),
+    metrics: new Metrics(),
+  });
+  onTestFinished(() => node.close());
+
+  writeFileSync(crt, expired.certPem);
+  expect(() => node.reloadCredentials()).toThrow(/^node\.tls_cert_file: .* not valid after 2021/);
+  writeFileSync(crt, `${expired.certPem}\n${renewed.ca.certPem}`);
+  expect(() => node.reloadCredentials()).not.toThrow();
 });
