@@ -31,9 +31,15 @@ export async function loadScoreSource(source: string, options: SourceOptions = {
     const body = await (isUrl ? download(new URL(source), signal, caPem) : openFile(source, signal));
     return await inSlices(decodeStored(await readBounded(body)));
   } catch (error) {
-    const cause = late.aborted ? `it took over ${timeoutMs} ms` : messageOf(error);
+    const cause = late.aborted ? `it took over ${timeoutMs} ms` : causeOf(error);
     throw new Error(`node.pathfinding_scores cannot be used: ${cause}`);
   }
+}
+
+/** The system's message quotes the path, and a URL that lacks its scheme is taken for one. */
+function causeOf(error: unknown): string {
+  const { code, path }: NodeJS.ErrnoException = Object(error);
+  return path === undefined ? messageOf(error) : `the file that it names cannot be read (${code})`;
 }
 
 async function openFile(path: string, signal: AbortSignal): Promise<Readable> {

@@ -46,6 +46,12 @@ test.each([
   expect(message).not.toContain("hush");
 });
 
+test("a URL without its scheme is taken for a file, and is not repeated either", async () => {
+  const { message } = await loadScoreSource("scores.example/latest?key=hush").catch((error) => error);
+  expect(message).toMatch(/^node\.pathfinding_scores.*file.*ENOENT/);
+  expect(message).not.toContain("hush");
+});
+
 test("reads a file, unless it is missing, a folder or too large", async () => {
   const { path } = scratchFiles({ path: SCORES });
   await expect(loadScoreSource(`${path}.old`)).rejects.toThrow(/ENOENT/);
