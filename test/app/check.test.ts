@@ -148,6 +148,18 @@ describe("the node", () => {
     );
   });
 
+  test("warns of scores that cannot be read, even if the node says so after its graph has loaded", async () => {
+    let reads = 0;
+    const stub = {
+      async exportScores() {
+        // The first read is the background's. The check's own follows the graph.
+        if (++reads > 1) throw new SendableError("NODE_UNAVAILABLE", "The export failed.");
+        return Buffer.from("0400020000", "hex");
+      },
+    };
+    expect(faults(await check({ stub }))).toEqual(matching([/^warning node: .*The export failed/]));
+  });
+
   test("wants scores of a mainnet ldk-server alone, and ones that load", async () => {
     const stub = { getInfo: async () => ({ nodeId: OWN, network: "bitcoin", blockHeight: 900_000 }) };
     expect(faults(await check({ stub }))).toEqual(

@@ -45,8 +45,8 @@ export async function* checkNode(options: NodeCheckOptions): AsyncIterable<Findi
     yield* checkScores(node, snapshot, settings);
     const canSend = channelFindings[0].verdict === "ok";
     yield await checkGraph(node.graph, canSend && destination !== "", logged);
-    yield* [...logged.values()].map(about("node").warning);
     await node.learned.refreshNow();
+    yield* [...logged.values()].map(about("node").warning);
     if (canSend) yield* await checkMaximum(useCases, destination);
   } catch (error) {
     if (!(error instanceof SendableError)) throw error;
