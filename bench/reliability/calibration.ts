@@ -25,11 +25,17 @@ export function calibration(drains: readonly DrainRecord[]): Finding {
       miss: isOff ? [`${name}: said ${percent(said)}, saw ${percent(seen.value)}`] : [],
     };
   };
-  const bands = BAND_EDGES.slice(0, -1).flatMap((low, at) => {
-    const high = BAND_EDGES[at + 1];
-    const band = answers.filter(({ odds }) => odds >= low && odds < high);
-    return band.length === 0 ? [] : compare(`${100 * low} to ${100 * Math.min(high, 1)}%`, band);
-  });
+  const inBands = (of: typeof answers, suffix: string): ReturnType<typeof compare>[] =>
+    BAND_EDGES.slice(0, -1).flatMap((low, at) => {
+      const high = BAND_EDGES[at + 1];
+      const band = of.filter(({ odds }) => odds >= low && odds < high);
+      return band.length === 0 ? [] : compare(`${100 * low} to ${100 * Math.min(high, 1)}%${suffix}`, band);
+    });
+  const bands = inBands(answers, "");
+  const firstBands = inBands(
+    answers.filter(({ isFirst }) => isFirst),
+    ", first answers",
+  );
   const others = [
     ...grouped(answers, ({ isFirst }) => (isFirst ? "any, in a first answer" : "any, in a later answer")),
     ...grouped(answers, ({ sizeSat }) => `any, at ${sizeSat.toLocaleString("en-US")} sat`),
@@ -40,7 +46,7 @@ export function calibration(drains: readonly DrainRecord[]): Finding {
     title: "Calibration",
     table: table(
       ["`success_probability`", "answers", "mean", "arrived"],
-      [...bands, ...others].map(({ cells }) => cells),
+      [...bands, ...firstBands, ...others].map(({ cells }) => cells),
     ),
     targets: [
       {

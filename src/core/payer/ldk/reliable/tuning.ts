@@ -18,7 +18,7 @@ export const MAX_TRIES = 10;
 export const NEGLIGIBLE = 0.002;
 
 /** Nodes commonly announce 99%, 90% or 45% of a channel's capacity as their maximum. */
-export const CAPACITY_PER_MAXIMUM = 1.1;
+export const CAPACITY_PER_MAXIMUM = 1.25;
 
 /** Channels that gossip calls live and that forward nothing, as when their node is offline. */
 export const DEAD_SHARE = 0.03;
@@ -37,7 +37,7 @@ export const HISTORY_COUNT = 24;
 /** The chance that an attempt fails for a reason that the model lacks. It keeps a surprise from proving too much. */
 export const UNEXPLAINED_ODDS = 0.005;
 /** The same where the node's scores show channels that have just failed, which may be the whole story. */
-export const SHOWN_IN_SCORES_ODDS = 0.05;
+export const SHOWN_IN_SCORES_ODDS = 0.15;
 /** After a failure the runs differ more and the stakes are higher, so there are this many times the runs and steps. */
 export const EFFORT_AFTER_FAILURE = 3;
 /** A retry less likely than this takes all the budget that it may have: the subgraph lacks the dearest ways. */
@@ -64,7 +64,7 @@ export const DOUBTFUL_ODDS = 0.7;
  * The exchange rate: a margin of 1% of the amount is as bad as failing this many times in a hundred. A quote's
  * margin is given back, and after a failure arriving is nearly all that counts.
  */
-export const LOSS_PER_SHARE = { stranded: 4, reserved: 4, afterFailure: 0.3 };
+export const LOSS_PER_SHARE = { stranded: 5, reserved: 1.5, afterFailure: 0.3 };
 /** A first answer's margin costs twice that rate at this share: a second answer is the better cure for a dear route. */
 export const STEEP_SHARE = 0.006;
 /** A quote's margins are shares of the amount plus this, as a usual reserve is 1% plus 50 sat. */
@@ -93,7 +93,7 @@ export const LAST_RESORTS_PPM = [45_000n, 90_000n];
 export const RESOLUTION_PPM = 40n;
 /**
  * A router with a past strays from the simulated routes, and on a small payment one more base fee is then
- * enough to fail it. So two usual base fees are added, within a share of the amount, to a thin budget.
+ * enough to fail it. So up to two usual base fees are added, within a share of the amount, to a thin budget.
  */
 export const CUSHION_MSAT = 2200n;
 export const MOST_CUSHION_PPM = 500n;
