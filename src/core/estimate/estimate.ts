@@ -1,5 +1,5 @@
 import type { Estimate } from "../answer.js";
-import { publicChannelIds, toRoute } from "../graph/payment.js";
+import { publicChannelIds } from "../graph/payment.js";
 import { DEFAULT_PAYER, PAYERS } from "../payer/payers.js";
 import { boundsOf, leastWithin } from "./bounds.js";
 import { causeOf, explain } from "./explanation.js";
@@ -42,8 +42,7 @@ export function estimateToDestination(query: RouteQuery): RouteEstimate {
       method: target.method,
       ...explain({ ...reach, query, payer, bounds }, cause, plan),
       ceilingMsat,
-      routes:
-        target.showsRoutes && ceilingMsat > 0n ? parts.map((part) => toRoute(target.problem, part)) : [],
+      routes: ceilingMsat > 0n ? target.routesOf(search.ceiling()) : [],
     },
     ...(cause.isCutOff ? { isCutOff: true } : {}),
     shortChannelIds: [...new Set([...publicChannelIds(restsOn), ...(isPlanned ? plan.shortChannelIds : [])])],

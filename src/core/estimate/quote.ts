@@ -1,6 +1,6 @@
 import type { Estimate, Limit } from "../answer.js";
 import { UNCAPPED_BPS } from "../fees.js";
-import { NO_PAYMENT, publicChannelIds, toRoute } from "../graph/payment.js";
+import { NO_PAYMENT, publicChannelIds } from "../graph/payment.js";
 import { formatMsat } from "../money.js";
 import type { Shortfall } from "../payer/payer.js";
 import { DEFAULT_PAYER, PAYERS } from "../payer/payers.js";
@@ -39,7 +39,7 @@ export function quoteToDestination(query: QuoteQuery): RouteEstimate {
       method: target.method,
       limitedBy: "DESTINATION_MAXIMUM",
       explanation: `${formatMsat(amountMsat)} can be sent, with ${fees}${doubtsOf(plan, payment)}.`,
-      routes: target.showsRoutes ? payment.parts.map((part) => toRoute(target.problem, part)) : [],
+      routes: target.routesOf(payment),
     },
     shortChannelIds: [...new Set([...publicChannelIds(paths), ...plan.shortChannelIds])],
   };

@@ -15,46 +15,25 @@ export interface Reach {
 
 /** The largest payment that the destination takes. */
 export function furthestReach(query: RouteQuery, payer: Payer, bounds: AmountBounds): Reach {
-  return bestReach(
-    targetsOf(query, payer, bounds.maximumMsat ?? spendOf(query.channels, query.maxSpendMsat).spendMsat),
-    (search, target) => largestWithin(search, target, bounds),
-    ({ payment, search }) => [
-      payment.amountMsat,
-      search.ceiling().amountMsat,
-      BigInt(search.paths.length > 0),
-    ],
+  const aboutMsat = bounds.maximumMsat ?? spendOf(query.channels, query.maxSpendMsat).spendMsat;
+  return firstReach(targetsOf(query, payer, aboutMsat), (search, target) =>
+    largestWithin(search, target, bounds),
   );
 }
 
 /** The cheapest payment of an amount; `NO_PAYMENT` if there is none. */
 export function cheapestReach(query: RouteQuery, payer: Payer, amountMsat: bigint): Reach {
-  return bestReach(
-    targetsOf(query, payer, amountMsat),
-    (search, target) => search.exactly(target.routedFor(amountMsat)),
-    ({ payment }) => [payment.amountMsat, -payment.feeMsat],
+  return firstReach(targetsOf(query, payer, amountMsat), (search, target) =>
+    search.exactly(target.routedFor(amountMsat)),
   );
 }
 
-function bestReach(
-  targets: readonly Target[][],
+/** The first target that has such a payment, or else the last, whose limits are the widest. */
+function firstReach(
+  [target, ...wider]: readonly Target[],
   seek: (search: TightSearch, target: Target) => Payment,
-  ranksOf: (reach: Reach) => bigint[],
 ): Reach {
-  const better = (best: Reach, other: Reach): Reach => {
-    const [bestRanks, otherRanks] = [ranksOf(best), ranksOf(other)];
-    const first = bestRanks.findIndex((rank, index) => rank !== otherRanks[index]);
-    return first >= 0 && otherRanks[first] > bestRanks[first] ? other : best;
-  };
-  const reachOf = (target: Target): Reach => {
-    const search = new TightSearch(target.problem);
-    return { target, search, payment: seek(search, target) };
-  };
-  return targets
-    .map(([usual, ...wider]) =>
-      wider.reduce(
-        (best, target) => (best.payment === NO_PAYMENT ? better(best, reachOf(target)) : best),
-        reachOf(usual),
-      ),
-    )
-    .reduce(better);
+  const search = new TightSearch(target.problem);
+  const payment = seek(search, target);
+  return payment === NO_PAYMENT && wider.length > 0 ? firstReach(wider, seek) : { target, search, payment };
 }

@@ -1,7 +1,8 @@
-import type { Method } from "../answer.js";
+import type { Method, Route } from "../answer.js";
 import type { EntryNode, HiddenPayee, KnownPayee } from "../destination.js";
 import { bufferBesideMsat, feeBufferMsat, withBufferMsat } from "../fee-buffer.js";
 import { findEdges, forwarderId } from "../graph/graph.js";
+import { type Payment, toRoute } from "../graph/payment.js";
 import { buildProblem, type RoutingProblem } from "../graph/problem.js";
 import { bisect, divideCeil, max, min } from "../money.js";
 import type { Payer } from "../payer/payer.js";
@@ -11,8 +12,8 @@ import type { RouteQuery } from "./query.js";
 export interface Target {
   readonly problem: RoutingProblem;
   readonly method: Method;
-  /** False where the paths found stand in for hops that are all hidden. */
-  readonly showsRoutes: boolean;
+  /** As much of a payment as can be seen. */
+  routesOf(payment: Payment): Route[];
   /** What the payee receives when this much reaches the end of the visible routes. */
   amountOf(routedMsat: bigint): bigint;
   /** The least to route for the payee to receive this much. */
@@ -21,33 +22,25 @@ export interface Target {
   statedFeeMsat(amountMsat: bigint): bigint;
 }
 
-/** Each entry costs a search. Offers have one to three. */
-const MAX_ENTRIES = 8;
 /** Timelock kept for the hidden hops and the payee: two days, or two hops of a cautious LSP. */
 const HIDDEN_CLTV_DELTA = 288;
 /** No key begins with 00, so no real node has this id. */
 const NOWHERE = "00".repeat(33);
 const FREE = { baseFeeMsat: 0n, feePpm: 0, cltvDelta: 0 };
 
-/**
- * One for a known payee, and one for each entry of a hidden one: never none. Each comes under each of the
- * payer's limits, in the order in which to try them.
- */
-export function targetsOf(query: RouteQuery, payer: Payer, aboutMsat: bigint): Target[][] {
+/** The payee under each of the payer's limits, in the order in which to try them: never none. */
+export function targetsOf(query: RouteQuery, payer: Payer, aboutMsat: bigint): Target[] {
   const { payee } = query.destination;
   if (payee.kind === "hidden") return hiddenTargets(query, payer, payee, aboutMsat);
   const same = (amountMsat: bigint): bigint => amountMsat;
-  const problems = problemsOf(query, payer, payee, query.policy.maxFeeBps);
-  return [
-    problems.map((problem) => ({
-      problem,
-      method: "ROUTES",
-      showsRoutes: true,
-      amountOf: same,
-      routedFor: same,
-      statedFeeMsat: () => 0n,
-    })),
-  ];
+  return problemsOf(query, payer, payee, query.policy.maxFeeBps).map((problem) => ({
+    problem,
+    method: "ROUTES",
+    routesOf: ({ parts }) => parts.map((part) => toRoute(problem, part)),
+    amountOf: same,
+    routedFor: same,
+    statedFeeMsat: () => 0n,
+  }));
 }
 
 function problemsOf(query: RouteQuery, payer: Payer, payee: KnownPayee, maxFeeBps: number): RoutingProblem[] {
@@ -61,7 +54,7 @@ function hiddenTargets(
   payer: Payer,
   { entries, statedTerms = FREE }: HiddenPayee,
   aboutMsat: bigint,
-): Target[][] {
+): Target[] {
   // A buffer that the fee cap could not spend would only be stranded, and the visible hops need their half.
   const feeBufferBps = Math.min(query.policy.feeBufferBps, Math.floor(query.policy.maxFeeBps / 2));
   const policy = { ...query.policy, feeBufferBps };
@@ -89,37 +82,36 @@ function hiddenTargets(
           capped(withBufferMsat(amountMsat, policy) - amountMsat),
           feeOf(amountMsat, query.channels.length),
         );
-  return (nodeIds.length === 0 ? [NOWHERE] : nodeIds.slice(0, MAX_ENTRIES)).map((nodeId) =>
-    problemsOf(visible, payer, entryAsPayee(query, nodeId, cltvDelta), maxFeeBps).map((problem) => ({
-      problem,
-      method: "ROUTES_AND_BUFFER",
-      showsRoutes: nodeId !== query.ownNodeId,
-      amountOf: (routedMsat) =>
-        bisect(
-          0n,
-          max(routedMsat - capped(feeBufferMsat(routedMsat, policy)), 0n),
-          (msat) => routedFor(msat) <= routedMsat,
-        ) ?? 0n,
-      routedFor,
-      statedFeeMsat: (amountMsat) => feeOf(amountMsat, 1),
-    })),
-  );
+  const isOurs = nodeIds.includes(query.ownNodeId);
+  // Where we are an entry, the hidden hops begin with one of our channels, so any peer will do.
+  const entryIds = isOurs ? query.channels.map((channel) => channel.peerNodeId) : nodeIds;
+  // The router is given all the blinded paths at once, so each entry gets a free hop to one stand-in for the payee.
+  const routeHints = entryIds.map((nodeId) => [{ ...FREE, shortChannelId: 0n, nodeId }]);
+  const payee = {
+    kind: "known",
+    nodeId: NOWHERE,
+    routeHints,
+    acceptsParts: true,
+    finalCltvDelta: cltvDelta,
+  } as const;
+  return problemsOf(visible, payer, payee, maxFeeBps).map((problem) => ({
+    problem,
+    method: "ROUTES_AND_BUFFER",
+    routesOf: ({ parts }) =>
+      isOurs ? [] : parts.map((part) => toRoute(problem, { ...part, path: part.path.slice(0, -1) })),
+    amountOf: (routedMsat) =>
+      bisect(
+        0n,
+        max(routedMsat - capped(feeBufferMsat(routedMsat, policy)), 0n),
+        (msat) => routedFor(msat) <= routedMsat,
+      ) ?? 0n,
+    routedFor,
+    statedFeeMsat: (amountMsat) => feeOf(amountMsat, 1),
+  }));
 }
 
 function entryNodeId({ graph }: RouteQuery, entry: EntryNode): string | undefined {
   if ("nodeId" in entry) return entry.nodeId;
   const edges = findEdges(graph, entry.shortChannelId);
   return edges && forwarderId(graph, edges[entry.side]);
-}
-
-/** Where we are the entry, the hidden hops begin with one of our channels, so any peer will do. */
-function entryAsPayee(
-  { ownNodeId, channels }: RouteQuery,
-  nodeId: string,
-  finalCltvDelta: number,
-): KnownPayee {
-  const payee = { kind: "known", acceptsParts: true, finalCltvDelta } as const;
-  if (nodeId !== ownNodeId) return { ...payee, nodeId, routeHints: [] };
-  const routeHints = channels.map((channel) => [{ ...FREE, shortChannelId: 0n, nodeId: channel.peerNodeId }]);
-  return { ...payee, nodeId: NOWHERE, routeHints };
 }

@@ -19,10 +19,12 @@ import * as tuning from "./tuning.js";
 
 /** The model works in doubles, but only to choose among amounts made in `bigint`. */
 export function planReliable(task: PlanTask): Plan | NoPlan {
+  const problem = withLongestTimelock(task.problem, task.terms);
+  // Hidden hops take an unknown share of the timelock.
+  if (problem && task.hasHiddenHops) return planUnder({ ...task, problem });
   const plan = planUnder(task);
   // The router keeps one way from each node, and a cheap slow one can hide the one that fits the timelock.
-  const problem = plan.shortfall === "ROUTER" ? withLongestTimelock(task.problem, task.terms) : undefined;
-  const slower = problem && planUnder({ ...task, problem });
+  const slower = problem && plan.shortfall === "ROUTER" ? planUnder({ ...task, problem }) : undefined;
   return slower && (slower.amountMsat ?? 0n) > (plan.amountMsat ?? 0n) ? slower : plan;
 }
 

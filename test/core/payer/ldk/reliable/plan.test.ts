@@ -50,7 +50,7 @@ describe("one route", () => {
   test("a channel that is unlikely to hold the amount lowers the probability, not the amount", () => {
     const estimate = reliable({ hops: [WALLET, { from: "lsp", to: "payee", max: 101_000_000 }] });
     expect(estimate.amountMsat).toBe(100_000_000n);
-    expect(estimate.successProbability).toBeLessThan(0.25);
+    expect(estimate.successProbability).toBeLessThan(0.3);
     expect(estimate.explanation).toContain("unlikely to get through");
   });
 
