@@ -74,6 +74,7 @@ function planOnce({
     budgetFor: hasHiddenHops ? (routedMsat) => max(budgetFor(routedMsat), payment.feeMsat) : budgetFor,
     isBoundByRoutes,
     hasHiddenHops,
+    amountOf: target.amountOf,
     isQuote,
     tightUpTo: (amountMsat): Payment => search.atMost(amountMsat),
     terms: hasHiddenHops ? { ...query, failedAttempts: [] } : query,

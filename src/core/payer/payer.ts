@@ -52,6 +52,8 @@ export interface PlanTask {
   readonly isBoundByRoutes: boolean;
   /** Whether hops that cannot be seen follow those of `problem`. Their fees come out of the amount. */
   readonly hasHiddenHops: boolean;
+  /** What the payee is sent when the visible routes carry this much. */
+  amountOf(routedMsat: bigint): bigint;
   /** In a quote the amount is fixed, and the budget is the least that gives nearly all the chance. */
   readonly isQuote: boolean;
   /** The largest payment up to an amount. It costs a search. */

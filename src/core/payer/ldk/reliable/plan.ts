@@ -3,7 +3,7 @@ import { edgeAt } from "../../../graph/problem.js";
 import { max } from "../../../money.js";
 import type { NoPlan, Plan, PlanTask } from "../../payer.js";
 import { withLongestTimelock } from "../limits.js";
-import { mostPathCount, pathCountToUse, toParameters } from "../parameters.js";
+import { toParameters } from "../parameters.js";
 import { subgraphOf } from "../router/network.js";
 import type { Order } from "../router/payment-state.js";
 import { ScoreBook } from "../router/score-book.js";
@@ -11,6 +11,7 @@ import { Scorer } from "../router/scorer.js";
 import { Audit } from "./audit.js";
 import { decide, type Models } from "./decision.js";
 import { explainFailures } from "./evidence.js";
+import { paysAtAnyHiddenFee } from "./hidden-fees.js";
 import { likelyEdgeIds } from "./likely-edges.js";
 import { beliefIn } from "./liquidity.js";
 import { noHistory, Simulation } from "./simulation.js";
@@ -67,7 +68,7 @@ function trialsOn(
   task: PlanTask,
   book: ScoreBook | undefined,
   edgeIds: Set<number>,
-  isVouchedFor: (order: Order) => boolean,
+  passesAudit: (order: Order) => boolean,
 ): Models {
   const { problem, tight, terms } = task;
   const { failedAttempts = [] } = terms;
@@ -83,6 +84,8 @@ function trialsOn(
     const areShown = showsFailure(task, book, edgeIds);
     histories = explainFailures({ simulation, asItSeemed }, histories[0], failedAttempts, styles, areShown);
   }
+  const paysHiddenHops = task.hasHiddenHops ? paysAtAnyHiddenFee(task, edgeIds, now) : undefined;
+  const isVouchedFor = (order: Order): boolean => (paysHiddenHops?.(order) ?? true) && passesAudit(order);
   const trialsWith = (believed: typeof belief): Trials =>
     new Trials(task, styles, new Simulation(subgraph, now, believed), histories, isVouchedFor);
   const rating = trialsWith(belief);
@@ -98,24 +101,15 @@ function showsFailure({ problem }: PlanTask, book: ScoreBook | undefined, edgeId
   );
 }
 
-function toPlan({ problem, terms, hasHiddenHops }: PlanTask, trial: Trial): Plan {
-  const { order, firstRoute } = trial;
+function toPlan({ problem }: PlanTask, trial: Trial): Plan {
+  const { order } = trial;
   const reliedOn = [...trial.reliance]
     .sort((a, b) => b[1] - a[1])
     .map(([hop]) => edgeAt(problem, hop.edgeId));
-  const narrowestMsat = BigInt(Math.floor(Math.min(...firstRoute.map((part) => part.valueMsat))));
   return {
     amountMsat: order.amountMsat,
     feeBudgetMsat: order.feeBudgetMsat,
-    parametersFor: (budgetMsat) => {
-      // The router takes the hidden hops' fees off each part too, before it asks whether that is enough.
-      const neededCount =
-        hasHiddenHops && firstRoute.length > 1
-          ? pathCountToUse(order.amountMsat, narrowestMsat - budgetMsat)
-          : 1;
-      const maxPathCount = Math.max(order.style.maxPathCount, Math.min(neededCount, mostPathCount(terms)));
-      return toParameters(budgetMsat, problem.totalCltvDelta, { ...order.style, maxPathCount });
-    },
+    parametersFor: (budgetMsat) => toParameters(budgetMsat, problem.totalCltvDelta, order.style),
     successProbability: trial.successProbability,
     expectedFeeMsat: BigInt(Math.round(trial.feeMsat)),
     shortChannelIds: publicChannelIds([reliedOn]).slice(0, tuning.MAX_CHANNELS_TO_RECHECK),

@@ -32,6 +32,9 @@ export const HINT_RISK = { dead: 0.003, tooSmall: 0.095 };
 /** What no retry mends and no hop shows: the payee is offline, or the router is not as modelled. */
 export const UNFORESEEN_RISK = 0.005;
 
+/** Guesses at what hidden hops charge: shares of the buffer, dealt to the payee's entries in turn. */
+export const HIDDEN_FEE_SHARES = [[0], [0.2], [0.2, 0], [0, 0.2], [0.6]];
+
 /** Accounts kept of how earlier attempts failed. */
 export const HISTORY_COUNT = 24;
 /** The chance that an attempt fails for a reason that the model lacks. It keeps a surprise from proving too much. */
