@@ -140,7 +140,8 @@ function hintEdge(
     // Of an announced channel the payer takes the terms from gossip, but not the word that it is disabled.
     const id = graph.opposite[back];
     const maximumMsat = graph.disabledMaximumMsat[id];
-    return maximumMsat > 0 ? { ...publicEdge(graph, id, countsInboundFees), maximumMsat } : undefined;
+    const { id: _, ...edge } = publicEdge(graph, id, countsInboundFees);
+    return maximumMsat > 0 ? { ...edge, maximumMsat } : undefined;
   }
   if (hop.baseFeeMsat > MAX_AMOUNT_MSAT) return undefined;
   return {

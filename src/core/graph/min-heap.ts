@@ -37,7 +37,8 @@ export class MinHeap {
     const key = keys[size];
     let at = 0;
     for (let child = 1; child < size; child = 2 * at + 1) {
-      if (child + 1 < size && keys[child + 1] < keys[child]) child++;
+      // Added, not branched on: the processor would guess wrong half the time.
+      if (child + 1 < size) child += +(keys[child + 1] < keys[child]);
       if (keys[child] >= key) break;
       keys[at] = keys[child];
       items[at] = items[child];

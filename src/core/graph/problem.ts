@@ -7,6 +7,7 @@ import { type Edge, firstHopsOf, type HtlcAllowance, hintEdgesOf, publicEdge } f
 import { findNode, type Graph, nodeCount } from "./graph.js";
 import { MAX_AMOUNT_MSAT } from "./layout.js";
 import { readKey } from "./node-key.js";
+import { rolesOf } from "./roles.js";
 
 /**
  * The graph with our first hops and the payee's hints laid over it, and the payer's limits.
@@ -19,6 +20,8 @@ import { readKey } from "./node-key.js";
 export interface RoutingProblem extends PathLimits, FeeCap {
   readonly graph: Graph;
   readonly nodeCount: number;
+  /** By node: `DEAD_END`, `RELAY` or `OVERLAID`. */
+  readonly roles: Uint8Array;
   readonly source: number;
   /** Our own node in the graph, or -1. Its edges are stale copies of the first hops. */
   readonly gossipSelf: number;
@@ -70,10 +73,11 @@ export function buildProblem(input: ProblemInput): RoutingProblem {
   };
 
   const overlay = { graph, source, numberOf, countsInboundFees: input.limits.countsInboundFees };
+  // With the spread first, V8 would give each edge a shape of its own, and every search would be compiled anew.
   const extraEdges = [
     ...firstHopsOf(overlay, input.channels, input.allowanceOf),
     ...hintEdgesOf(overlay, payee),
-  ].map((edge, index): Edge => ({ ...edge, id: graph.from.length + index }));
+  ].map((edge, index): Edge => ({ id: graph.from.length + index, ...edge }));
   const extraEdgesInto = new Map<number, Edge[]>();
   for (const edge of extraEdges) {
     const edges = extraEdgesInto.get(edge.to) ?? [];
@@ -82,6 +86,7 @@ export function buildProblem(input: ProblemInput): RoutingProblem {
   }
 
   const payeeNode = numberOf(payee.nodeId);
+  const overlaid = [source, payeeNode, ...extraEdges.flatMap((edge) => [edge.from, edge.to])];
   const firstHops = extraEdges.filter((edge) => edge.kind === "first");
   const limitMsat = min(
     sum(firstHops, (edge) => BigInt(edge.maximumMsat)),
@@ -91,6 +96,7 @@ export function buildProblem(input: ProblemInput): RoutingProblem {
   return {
     graph,
     nodeCount: source + extraNodes.size,
+    roles: rolesOf(graph, source + extraNodes.size, overlaid),
     source,
     gossipSelf: findNode(graph, ownNodeId) ?? -1,
     payee: payeeNode,

@@ -1,6 +1,7 @@
 import { MinHeap } from "../graph/min-heap.js";
 import type { Path } from "../graph/payment.js";
 import { edgeAt, type RoutingProblem } from "../graph/problem.js";
+import { DEAD_END, OVERLAID } from "../graph/roles.js";
 import { scratchArray } from "../graph/scratch.js";
 
 const onwardScratch = scratchArray(Int32Array);
@@ -9,7 +10,7 @@ const heap = new MinHeap();
 export interface FeeFactors {
   /**
    * By node: no path delivers a msat to the payee for less than this many at the node. Infinity
-   * where none leads there. It steers every later search, so that they visit few nodes.
+   * where none leads there, and at a dead end. It steers every later search, so that they visit few nodes.
    */
   readonly byNode: Float64Array;
   /** The cheapest paths when amounts and limits are ignored: of all, then from each of our widest channels. */
@@ -19,7 +20,7 @@ export interface FeeFactors {
 /** One pass of Dijkstra's algorithm over the whole graph, from the payee. */
 export function findFeeFactors(problem: RoutingProblem): FeeFactors {
   const { firstEdgeInto, from, maximumMsat, baseFeeMsat, feePpm } = problem.graph;
-  const { source, gossipSelf } = problem;
+  const { source, gossipSelf, roles } = problem;
   const spendMsat = Math.max(Number(problem.spendMsat), 1);
   const byNode = new Float64Array(problem.nodeCount).fill(Number.POSITIVE_INFINITY);
   const onward = onwardScratch(problem.nodeCount);
@@ -37,14 +38,18 @@ export function findFeeFactors(problem: RoutingProblem): FeeFactors {
     const feeFactor = heap.leastKey;
     const node = heap.pop();
     if (feeFactor > byNode[node]) continue;
-    for (const edge of problem.extraEdgesInto.get(node) ?? []) {
-      reach(edge.from, edge.id, feeFactor * leastGrowth(edge.baseFeeMsat, edge.feePpm, spendMsat));
+    if (roles[node] === OVERLAID) {
+      for (const edge of problem.extraEdgesInto.get(node) ?? []) {
+        reach(edge.from, edge.id, feeFactor * leastGrowth(edge.baseFeeMsat, edge.feePpm, spendMsat));
+      }
     }
     if (node >= source) continue;
     for (let edge = firstEdgeInto[node], end = firstEdgeInto[node + 1]; edge < end; edge++) {
-      if (maximumMsat[edge] === 0 || byNode[from[edge]] <= feeFactor) continue;
+      const before = from[edge];
+      if (roles[before] === DEAD_END || byNode[before] <= feeFactor || maximumMsat[edge] === 0) continue;
       const mostMsat = Math.min(maximumMsat[edge], spendMsat);
-      reach(from[edge], edge, feeFactor * leastGrowth(baseFeeMsat[edge], feePpm[edge], mostMsat));
+      const grown = feeFactor * leastGrowth(baseFeeMsat[edge], feePpm[edge], mostMsat);
+      if (grown < byNode[before]) reach(before, edge, grown);
     }
   }
 

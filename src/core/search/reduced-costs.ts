@@ -1,5 +1,6 @@
 import { MinHeap } from "../graph/min-heap.js";
 import type { RoutingProblem } from "../graph/problem.js";
+import { DEAD_END } from "../graph/roles.js";
 import type { PathRequest } from "./path-request.js";
 import type { Prices } from "./split-program.js";
 
@@ -56,6 +57,7 @@ export function findReducedCosts(
     effort += firstEdgeInto[node + 1] - firstEdgeInto[node];
     for (let edge = firstEdgeInto[node]; edge < firstEdgeInto[node + 1]; edge++) {
       if (maximumMsat[edge] < leastMsat || minimumMsat[edge] > maxMinimumMsat) continue;
+      if (problem.roles[from[edge]] === DEAD_END) continue;
       reach(from[edge], edge, node, baseFeeMsat[edge], feePpm[edge], maximumMsat[edge]);
     }
   }

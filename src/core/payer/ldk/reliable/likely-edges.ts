@@ -1,6 +1,7 @@
 import type { Edge } from "../../../graph/edge.js";
 import { MinHeap } from "../../../graph/min-heap.js";
 import type { RoutingProblem } from "../../../graph/problem.js";
+import { DEAD_END, OVERLAID } from "../../../graph/roles.js";
 import { scratchArray } from "../../../graph/scratch.js";
 import type { Scorer } from "../router/scorer.js";
 import * as tuning from "./tuning.js";
@@ -51,40 +52,51 @@ export function likelyEdgeIds(
   const ends = [...starts, problem.payee, ...extraEdges.filter(isHint).map((edge) => edge.from)];
   const doorsPerEnd = Math.ceil(Math.min(tuning.DOORS_PER_END, tuning.NEAR_BEST_EDGES / ends.length));
   const doors = new Map(ends.map((node) => [node, new Shortlist(doorsPerEnd)]));
-  const isEnd = new Uint8Array(problem.nodeCount);
-  for (const node of ends) isEnd[node] = 1;
   const nearBest = new Shortlist(tuning.NEAR_BEST_EDGES);
-
-  const rank = (id: number, from: number, to: number): void => {
-    const detour = fromPeers.cost[from] + costs[id] + toPayee.cost[to];
-    if (detour === Number.POSITIVE_INFINITY || from === problem.payee) return;
-    if (isEnd[from] + isEnd[to] === 0 && !nearBest.wants(detour)) return;
-    if (isPeer.has(from)) doors.get(from)?.offer(detour, id);
-    const before = fromPeers.via[from];
-    const after = toPayee.via[to];
-    const turnsBack = (before >= 0 && fromOf(before) === to) || (after >= 0 && toOf(after) === from);
-    if (turnsBack) return;
-    nearBest.offer(detour, id);
-    if (!isPeer.has(to)) doors.get(to)?.offer(detour, id);
+  const detourOver = (id: number): number =>
+    fromOf(id) === problem.payee
+      ? Number.POSITIVE_INFINITY
+      : fromPeers.cost[fromOf(id)] + costs[id] + toPayee.cost[toOf(id)];
+  const offerOnward = (shortlist: Shortlist, id: number): void => {
+    const detour = detourOver(id);
+    if (!shortlist.wants(detour)) return;
+    const [before, after] = [fromPeers.via[fromOf(id)], toPayee.via[toOf(id)]];
+    const turnsBack =
+      (before >= 0 && fromOf(before) === toOf(id)) || (after >= 0 && toOf(after) === fromOf(id));
+    if (!turnsBack) shortlist.offer(detour, id);
   };
-  for (let to = 0; to < problem.source; to++) {
-    if (toPayee.cost[to] === Number.POSITIVE_INFINITY) continue;
-    for (let id = graph.firstEdgeInto[to]; id < graph.firstEdgeInto[to + 1]; id++)
-      rank(id, graph.from[id], to);
+  const hints = extraEdges.filter(isHint);
+  for (let node = 0; node < problem.source; node++) {
+    // No edge into a node is on a better route than the node itself.
+    if (!nearBest.wants(fromPeers.cost[node] + toPayee.cost[node])) continue;
+    for (let id = graph.firstEdgeInto[node]; id < graph.firstEdgeInto[node + 1]; id++)
+      offerOnward(nearBest, id);
   }
-  for (const hint of extraEdges.filter(isHint)) rank(hint.id, hint.from, hint.to);
+  for (const hint of hints) offerOnward(nearBest, hint.id);
+  for (const [node, shortlist] of doors) {
+    const [first, end] = node < problem.source ? graph.firstEdgeInto.subarray(node, node + 2) : [0, 0];
+    for (let id = first; id < end; id++) {
+      if (isPeer.has(node)) shortlist.offer(detourOver(graph.opposite[id]), graph.opposite[id]);
+      else offerOnward(shortlist, id);
+    }
+  }
+  for (const { id, from, to } of hints) {
+    if (isPeer.has(from)) doors.get(from)?.offer(detourOver(id), id);
+    const shortlist = isPeer.has(to) ? undefined : doors.get(to);
+    if (shortlist) offerOnward(shortlist, id);
+  }
 
   const doorIds = [...doors.values()].flatMap((shortlist) => shortlist.drain());
   const edges = [...nearBest.drain(), ...doorIds];
   for (const door of isHard ? doorIds : []) {
     const isWayOut = isPeer.has(fromOf(door));
     const node = isWayOut ? toOf(door) : fromOf(door);
-    if (node >= problem.source || isEnd[node] === 1) continue;
+    if (node >= problem.source || doors.has(node)) continue;
     const detours = new Shortlist(tuning.DETOURS_PER_DOOR);
     for (let id = graph.firstEdgeInto[node]; id < graph.firstEdgeInto[node + 1]; id++) {
       const [edge, far] = [isWayOut ? graph.opposite[id] : id, graph.from[id]];
       const cost = costs[edge] + (isWayOut ? toPayee : fromPeers).cost[far];
-      if (cost < Number.POSITIVE_INFINITY && isEnd[far] === 0) detours.offer(cost, edge);
+      if (detours.wants(cost) && !doors.has(far)) detours.offer(cost, edge);
     }
     edges.push(...detours.drain());
   }
@@ -104,7 +116,7 @@ class Shortlist {
   constructor(readonly size: number) {}
 
   wants(cost: number): boolean {
-    return this.#heap.size < this.size || cost < -this.#heap.leastKey;
+    return cost < (this.#heap.size < this.size ? Number.POSITIVE_INFINITY : -this.#heap.leastKey);
   }
 
   offer(cost: number, id: number): void {
@@ -124,31 +136,30 @@ function isHint(edge: Edge): boolean {
 
 /** Fee and penalty for each msat that an edge carries of the amount; Infinity for one that is no use. */
 function edgeCosts(
-  { graph, extraEdges, gossipSelf }: RoutingProblem,
+  { graph, extraEdges, gossipSelf, roles, source }: RoutingProblem,
   scorer: Scorer,
   amountMsat: number,
 ): Float64Array {
-  const { maximumMsat, minimumMsat, capacityMsat, baseFeeMsat, feePpm } = graph;
+  const { firstEdgeInto, from, maximumMsat, minimumMsat, capacityMsat, baseFeeMsat, feePpm } = graph;
   const edgeCount = graph.from.length;
   const costs = scratch.costs(edgeCount + extraEdges.length).fill(Number.POSITIVE_INFINITY);
-  for (let id = 0; id < edgeCount; id++) {
-    const mostMsat = maximumMsat[id];
-    if (mostMsat < amountMsat * tuning.LEAST_SHARE || minimumMsat[id] > 2 * amountMsat) continue;
-    const partMsat = Math.min(amountMsat, mostMsat / 2);
-    const fixedMsat =
-      baseFeeMsat[id] +
-      tuning.PENALTY_WEIGHT * scorer.penaltyMsat(id, partMsat, 0, 0, mostMsat, capacityMsat[id]);
-    costs[id] = fixedMsat / partMsat + feePpm[id] / 1e6;
+  const narrowestMsat = amountMsat * tuning.LEAST_SHARE;
+  for (let to = 0; to < source; to++) {
+    if (roles[to] === DEAD_END || to === gossipSelf) continue;
+    for (let id = firstEdgeInto[to], end = firstEdgeInto[to + 1]; id < end; id++) {
+      const mostMsat = maximumMsat[id];
+      // One branch for the three, as each is hard to predict.
+      if (+(mostMsat < narrowestMsat) | +(minimumMsat[id] > 2 * amountMsat) | +(roles[from[id]] === DEAD_END))
+        continue;
+      const partMsat = Math.min(amountMsat, mostMsat / 2);
+      const fixedMsat =
+        baseFeeMsat[id] +
+        tuning.PENALTY_WEIGHT * scorer.penaltyMsat(id, partMsat, 0, 0, mostMsat, capacityMsat[id]);
+      costs[id] = fixedMsat / partMsat + feePpm[id] / 1e6;
+    }
   }
   for (const edge of extraEdges.filter(isHint))
     costs[edge.id] = edge.baseFeeMsat / amountMsat + edge.feePpm / 1e6;
-  if (gossipSelf >= 0) {
-    costs.fill(
-      Number.POSITIVE_INFINITY,
-      graph.firstEdgeInto[gossipSelf],
-      graph.firstEdgeInto[gossipSelf + 1],
-    );
-  }
   return costs;
 }
 
@@ -184,8 +195,10 @@ function growTree(
     const sofar = heap.leastKey;
     const node = heap.pop();
     if (sofar > cost[node] || node === last) continue;
-    for (const hint of hintsAt.get(node) ?? []) {
-      reach(forwards ? hint.to : hint.from, sofar + costs[hint.id], hint.id);
+    if (problem.roles[node] === OVERLAID) {
+      for (const hint of hintsAt.get(node) ?? []) {
+        reach(forwards ? hint.to : hint.from, sofar + costs[hint.id], hint.id);
+      }
     }
     if (node >= problem.source) continue;
     for (let id = firstEdgeInto[node], end = firstEdgeInto[node + 1]; id < end; id++) {

@@ -1,7 +1,8 @@
 import { MinHeap } from "../../../graph/min-heap.js";
-import { type Hop, hopFeeMsat, type ModelNetwork } from "./network.js";
+import { DEAD_END, OVERLAID } from "../../../graph/roles.js";
+import { feeOnMsat, type Hop, type HopTable, type ModelNetwork } from "./network.js";
 import { PaymentState } from "./payment-state.js";
-import type { Scorer } from "./scorer.js";
+import { leastPenaltyMsat, type Scorer } from "./scorer.js";
 import type { Workspace } from "./workspace.js";
 
 /** What changes between the path searches of one route. */
@@ -67,8 +68,7 @@ export class Dijkstra {
     const { graphEdge, maximumMsat, capacityMsat, index } = hop;
     // The router takes the limit of the next HTLC for that of all its parts together.
     if (graphEdge < 0) return this.state.roomMsat(hop, 1) - this.usedMsat[index];
-    const sizeMsat = capacityMsat === Number.POSITIVE_INFINITY ? maximumMsat : capacityMsat;
-    return Math.min(maximumMsat, Math.floor(sizeMsat * this.#query.saturation)) - this.usedMsat[index];
+    return saturatedMsat(maximumMsat, capacityMsat, this.#query.saturation) - this.usedMsat[index];
   }
 
   find(query: PathQuery): FoundPath | undefined {
@@ -76,7 +76,7 @@ export class Dijkstra {
     this.metMinimum = false;
     const scores = this.#scores.fill(Number.POSITIVE_INFINITY);
     if (this.network.firstHops.every((hop) => this.roomMsat(hop) < query.leastMsat)) return undefined;
-    const { payer, payee } = this.network;
+    const { payer, payee, roles, firstRowInto, publicHops } = this.network;
     const heap = this.#heap;
     this.#labels.fill(0, payee * LABEL_SIZE, (payee + 1) * LABEL_SIZE);
     this.#labels[payee * LABEL_SIZE + VALUE] = query.wantedMsat;
@@ -89,63 +89,88 @@ export class Dijkstra {
       }
       if (scores[node] === SETTLED) continue;
       scores[node] = SETTLED;
-      const firstHops = this.network.firstHopsByPeer.get(node);
-      if (firstHops) for (const hop of firstHops) this.visit(hop);
-      this.network.visitHopsInto(node, this);
+      if (roles[node] === OVERLAID) this.#visitOverlay(node);
+      this.#visit(node, publicHops, firstRowInto[node], firstRowInto[node + 1]);
     }
     return undefined;
   }
 
-  /** Offers the node before a hop the way over it. */
-  visit(hop: Hop): void {
-    this.steps++;
-    const { state, network } = this;
-    const oldScore = this.#scores[hop.from];
-    if (oldScore === SETTLED || state.hasFailed[hop.index] === 1) return;
-    const labels = this.#labels;
-    const next = hop.to * LABEL_SIZE;
-    const valueMsat = Math.min(this.roomMsat(hop) - labels[next + FEE], labels[next + VALUE]);
-    const cltvDelta = labels[next + CLTV] + hop.cltvDelta;
-    if (valueMsat < this.#query.leastMsat) return;
-    if (cltvDelta > network.maxCltvDelta || labels[next + LENGTH] >= network.maxHops) return;
-
-    // The fees further on were worked out for the wider value, and the router leaves them so.
-    const amountMsat = valueMsat + labels[next + FEE];
-    const leastMsat = Math.max(labels[next + MINIMUM], hop.minimumMsat);
-    if (amountMsat < leastMsat) {
-      this.metMinimum ||= leastMsat <= SPARE_FACTOR * state.restMsat;
-      return;
+  #visitOverlay(node: number): void {
+    const { firstHopsByPeer, hintsInto, extraHops } = this.network;
+    for (const hops of [firstHopsByPeer.get(node), hintsInto.get(node)]) {
+      for (const { index } of hops ?? []) {
+        this.#visit(node, extraHops, index - extraHops.firstIndex, index - extraHops.firstIndex + 1);
+      }
     }
-    const feeMsat = labels[next + FEE] + hopFeeMsat(hop, amountMsat);
-    if (feeMsat > state.feeCapMsat) return;
-    const minimumMsat = leastMsat + hopFeeMsat(hop, leastMsat);
-    const plainCostMsat = Math.max(feeMsat, minimumMsat) + labels[next + PENALTY];
-    if (plainCostMsat >= oldScore * valueMsat) return;
+  }
 
-    const inFlightMsat = this.usedMsat[hop.index] + state.heldMsat[hop.index];
-    const ownPenaltyMsat =
-      hop.graphEdge >= 0
-        ? this.scorer.penaltyMsat(
-            hop.graphEdge,
-            amountMsat,
-            inFlightMsat,
-            state.provenMsat[hop.index],
-            hop.maximumMsat,
-            hop.capacityMsat,
-          )
-        : 0;
-    const score = (plainCostMsat + ownPenaltyMsat) / valueMsat;
-    if (score >= oldScore) return;
-    const label = hop.from * LABEL_SIZE;
-    labels[label + VALUE] = valueMsat;
-    labels[label + FEE] = feeMsat;
-    labels[label + PENALTY] = labels[next + PENALTY] + ownPenaltyMsat;
-    labels[label + MINIMUM] = minimumMsat;
-    labels[label + CLTV] = cltvDelta;
-    labels[label + LENGTH] = labels[next + LENGTH] + 1;
-    labels[label + HOP] = hop.index;
-    this.#scores[hop.from] = score;
-    this.#heap.push(score, hop.from);
+  /** Offers the way on from a node to those before it, over some rows of a table. */
+  #visit(node: number, table: HopTable, start: number, end: number): void {
+    const { state, network, usedMsat, scorer } = this;
+    const { hasFailed, heldMsat, provenMsat, feeCapMsat } = state;
+    const { leastMsat: leastPartMsat, saturation } = this.#query;
+    const { firstIndex, from, maximumMsat, capacityMsat, baseFeeMsat, feePpm } = table;
+    const scores = this.#scores;
+    const labels = this.#labels;
+    const next = node * LABEL_SIZE;
+    const onwardValueMsat = labels[next + VALUE];
+    const onwardFeeMsat = labels[next + FEE];
+    const onwardPenaltyMsat = labels[next + PENALTY];
+    this.steps += end - start;
+    if (labels[next + LENGTH] >= network.maxHops) return;
+
+    for (let row = start; row < end; row++) {
+      const before = from[row];
+      const index = firstIndex + row;
+      const oldScore = scores[before];
+      if (oldScore === SETTLED || maximumMsat[row] === 0 || hasFailed[index] === 1) continue;
+      const graphEdge = table.graphEdge === undefined ? row : table.graphEdge[row];
+      const roomMsat =
+        graphEdge < 0
+          ? this.roomMsat(network.hopAt(index))
+          : saturatedMsat(maximumMsat[row], capacityMsat[row], saturation) - usedMsat[index];
+      const valueMsat = Math.min(roomMsat - onwardFeeMsat, onwardValueMsat);
+      const cltvDelta = labels[next + CLTV] + table.cltvDelta[row];
+      if (valueMsat < leastPartMsat || cltvDelta > network.maxCltvDelta) continue;
+
+      // The fees further on were worked out for the wider value, and the router leaves them so.
+      const amountMsat = valueMsat + onwardFeeMsat;
+      const leastMsat = Math.max(labels[next + MINIMUM], table.minimumMsat[row]);
+      if (amountMsat < leastMsat) {
+        this.metMinimum ||= leastMsat <= SPARE_FACTOR * state.restMsat;
+        continue;
+      }
+      if (network.roles[before] === DEAD_END) continue;
+      const feeMsat = onwardFeeMsat + feeOnMsat(amountMsat, baseFeeMsat[row], feePpm[row]);
+      if (feeMsat > feeCapMsat) continue;
+      const minimumMsat = leastMsat + feeOnMsat(leastMsat, baseFeeMsat[row], feePpm[row]);
+      const plainCostMsat = Math.max(feeMsat, minimumMsat) + onwardPenaltyMsat;
+      let penaltyMsat = graphEdge < 0 ? 0 : leastPenaltyMsat(amountMsat);
+      if (plainCostMsat + penaltyMsat >= oldScore * valueMsat) continue;
+
+      if (graphEdge >= 0) {
+        penaltyMsat = scorer.penaltyMsat(
+          graphEdge,
+          amountMsat,
+          usedMsat[index] + heldMsat[index],
+          provenMsat[index],
+          maximumMsat[row],
+          capacityMsat[row],
+        );
+      }
+      const score = (plainCostMsat + penaltyMsat) / valueMsat;
+      if (score >= oldScore) continue;
+      const label = before * LABEL_SIZE;
+      labels[label + VALUE] = valueMsat;
+      labels[label + FEE] = feeMsat;
+      labels[label + PENALTY] = onwardPenaltyMsat + penaltyMsat;
+      labels[label + MINIMUM] = minimumMsat;
+      labels[label + CLTV] = cltvDelta;
+      labels[label + LENGTH] = labels[next + LENGTH] + 1;
+      labels[label + HOP] = index;
+      scores[before] = score;
+      this.#heap.push(score, before);
+    }
   }
 
   /** The best way to the payee that the last search found from a node; empty if it found none. */
@@ -157,4 +182,9 @@ export class Dijkstra {
     }
     return hops;
   }
+}
+
+function saturatedMsat(maximumMsat: number, capacityMsat: number, saturation: number): number {
+  const sizeMsat = capacityMsat === Number.POSITIVE_INFINITY ? maximumMsat : capacityMsat;
+  return Math.min(maximumMsat, Math.floor(sizeMsat * saturation));
 }

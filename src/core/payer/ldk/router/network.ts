@@ -1,5 +1,7 @@
 import type { Edge, HtlcAllowance } from "../../../graph/edge.js";
+import type { Graph } from "../../../graph/graph.js";
 import { edgeAt, type RoutingProblem } from "../../../graph/problem.js";
+import { DEAD_END, OVERLAID, RELAY } from "../../../graph/roles.js";
 
 /** What the model of the router searches: the whole problem, or a subgraph cut out of it. */
 export interface ModelNetwork {
@@ -11,10 +13,23 @@ export interface ModelNetwork {
   /** Each route puts a peer's channels in the order that the router tries them. */
   readonly firstHopsByPeer: Map<number, Hop[]>;
   hopAt(index: number): Hop;
-  /** Leaves out first hops, whose order changes from try to try. A hop may be valid only during its visit. */
-  visitHopsInto(node: number, visitor: { visit(hop: Hop): void }): void;
+  /** By node, as in a `RoutingProblem`. Only an overlaid one has hints or first hops into it. */
+  readonly roles: Uint8Array;
+  readonly hintsInto: ReadonlyMap<number, readonly Hop[]>;
+  /** The graph's hops come first. Those into node `n` are the rows from `firstRowInto[n]` up to the next node's. */
+  readonly firstRowInto: Uint32Array;
+  readonly publicHops: HopTable;
+  readonly extraHops: HopTable;
   readonly maxHops: number;
   readonly maxCltvDelta: number;
+}
+
+/** Hops as columns, which a search reads several times faster than objects. */
+export interface HopTable extends Pick<Graph, keyof Graph & keyof Hop> {
+  /** The index of the hop in the first row. */
+  readonly firstIndex: number;
+  /** Absent where it is the row's own number. */
+  readonly graphEdge: Int32Array | undefined;
 }
 
 /** An `Edge` under the network's own numbers for itself and its nodes. */
@@ -37,7 +52,11 @@ export interface Hop {
 }
 
 export function hopFeeMsat(hop: Hop, amountMsat: number): number {
-  return hop.baseFeeMsat + Math.floor((amountMsat * hop.feePpm) / 1e6);
+  return feeOnMsat(amountMsat, hop.baseFeeMsat, hop.feePpm);
+}
+
+export function feeOnMsat(amountMsat: number, baseFeeMsat: number, feePpm: number): number {
+  return baseFeeMsat + Math.floor((amountMsat * feePpm) / 1e6);
 }
 
 /**
@@ -46,28 +65,26 @@ export function hopFeeMsat(hop: Hop, amountMsat: number): number {
  */
 export function subgraphOf(problem: RoutingProblem, edgeIds: Iterable<number>): ModelNetwork {
   const ids = [...new Set([...problem.firstHops.map((edge) => edge.id), ...edgeIds])].sort((a, b) => a - b);
-  const nodes = new Map<number, number>();
-  const numberOf = (node: number): number => {
-    if (!nodes.has(node)) nodes.set(node, nodes.size);
-    return nodes.get(node) as number;
-  };
-  const [payer, payee] = [numberOf(problem.source), numberOf(problem.payee)];
-  const hops = ids.map((id, index) => {
-    const edge = edgeAt(problem, id);
-    return hopOf(edge, index, numberOf(edge.from), numberOf(edge.to));
-  });
-  const hopsInto = Array.from({ length: nodes.size }, (): Hop[] => []);
-  for (const hop of hops) if (hop.from !== payer) hopsInto[hop.to].push(hop);
+  const edges = ids.map((id) => edgeAt(problem, id));
+  const publicCount = ids.filter((id) => id < problem.graph.from.length).length;
+  // The graph's edges are in the order of the nodes that they lead to, and so are the numbers given here.
+  const ends = [...edges.map((edge) => edge.to), ...edges.map((edge) => edge.from)];
+  const nodes = [...new Set([...ends, problem.source, problem.payee])];
+  const numbers = new Map(nodes.map((node, number) => [node, number]));
+  const numberOf = (node: number): number => numbers.get(node) as number;
+  const hops = edges.map((edge, index) => hopOf(edge, index, numberOf(edge.from), numberOf(edge.to)));
+  const firstRowInto = new Uint32Array(nodes.length + 1).fill(publicCount);
+  for (let row = publicCount - 1; row >= 0; row--) firstRowInto[hops[row].to] = row;
   return {
-    nodeCount: nodes.size,
+    nodeCount: nodes.length,
     hopCount: hops.length,
-    payer,
-    payee,
-    ...withPeers(hops.filter((hop) => hop.from === payer)),
+    payer: numberOf(problem.source),
+    payee: numberOf(problem.payee),
+    ...overlayOf(hops.slice(publicCount), publicCount),
     hopAt: (index) => hops[index],
-    visitHopsInto(node, visitor): void {
-      for (const hop of hopsInto[node]) visitor.visit(hop);
-    },
+    roles: Uint8Array.from(nodes, (node) => (problem.roles[node] === OVERLAID ? OVERLAID : RELAY)),
+    firstRowInto,
+    publicHops: tableOf(hops.slice(0, publicCount), 0),
     maxHops: problem.maxHops,
     maxCltvDelta: problem.maxCltvDelta,
   };
@@ -75,51 +92,67 @@ export function subgraphOf(problem: RoutingProblem, edgeIds: Iterable<number>): 
 
 /** Every edge, under the problem's own numbers. */
 export function wholeNetwork(problem: RoutingProblem): ModelNetwork {
-  const { graph, source } = problem;
+  const { graph, extraEdges, gossipSelf } = problem;
+  const publicCount = graph.from.length;
   const hopAt = (id: number): Hop => {
     const edge = edgeAt(problem, id);
     return hopOf(edge, id, edge.from, edge.to);
   };
-  // One object stands for each public edge in turn: making tens of thousands would cost more than the search.
-  const cursor: { -readonly [Field in keyof Hop]: Hop[Field] } = hopAt(problem.firstHops[0].id);
-  cursor.allowance = undefined;
+  const firstRowInto = new Uint32Array(problem.nodeCount + 1).fill(publicCount);
+  firstRowInto.set(graph.firstEdgeInto);
+  const roles = problem.roles.slice();
+  if (gossipSelf >= 0) roles[gossipSelf] = DEAD_END;
+  const { from, feePpm, cltvDelta, baseFeeMsat, minimumMsat, maximumMsat, capacityMsat } = graph;
+  const columns = { from, feePpm, cltvDelta, baseFeeMsat, minimumMsat, maximumMsat, capacityMsat };
   return {
     nodeCount: problem.nodeCount,
-    hopCount: graph.from.length + problem.extraEdges.length,
-    payer: source,
+    hopCount: publicCount + extraEdges.length,
+    payer: problem.source,
     payee: problem.payee,
-    ...withPeers(problem.firstHops.map((edge) => hopAt(edge.id))),
+    ...overlayOf(
+      extraEdges.map((edge) => hopAt(edge.id)),
+      publicCount,
+    ),
     hopAt,
-    visitHopsInto(node, visitor): void {
-      for (const edge of problem.extraEdgesInto.get(node) ?? []) {
-        if (edge.kind !== "first") visitor.visit(hopAt(edge.id));
-      }
-      if (node >= source || node === problem.gossipSelf) return;
-      cursor.to = node;
-      for (let id = graph.firstEdgeInto[node]; id < graph.firstEdgeInto[node + 1]; id++) {
-        if (graph.maximumMsat[id] === 0) continue;
-        cursor.index = id;
-        cursor.edgeId = id;
-        cursor.graphEdge = id;
-        cursor.from = graph.from[id];
-        cursor.baseFeeMsat = graph.baseFeeMsat[id];
-        cursor.feePpm = graph.feePpm[id];
-        cursor.cltvDelta = graph.cltvDelta[id];
-        cursor.minimumMsat = graph.minimumMsat[id];
-        cursor.maximumMsat = graph.maximumMsat[id];
-        cursor.capacityMsat = graph.capacityMsat[id];
-        visitor.visit(cursor);
-      }
-    },
+    roles,
+    firstRowInto,
+    publicHops: { firstIndex: 0, graphEdge: undefined, ...columns },
     maxHops: problem.maxHops,
     maxCltvDelta: problem.maxCltvDelta,
   };
 }
 
-function withPeers(firstHops: readonly Hop[]): Pick<ModelNetwork, "firstHops" | "firstHopsByPeer"> {
-  const firstHopsByPeer = new Map<number, Hop[]>();
-  for (const hop of firstHops) firstHopsByPeer.set(hop.to, [...(firstHopsByPeer.get(hop.to) ?? []), hop]);
-  return { firstHops, firstHopsByPeer };
+function overlayOf(
+  hops: readonly Hop[],
+  firstIndex: number,
+): Pick<ModelNetwork, "firstHops" | "firstHopsByPeer" | "hintsInto" | "extraHops"> {
+  const firstHops = hops.filter((hop) => hop.allowance);
+  return {
+    firstHops,
+    firstHopsByPeer: byEnd(firstHops),
+    hintsInto: byEnd(hops.filter((hop) => !hop.allowance)),
+    extraHops: tableOf(hops, firstIndex),
+  };
+}
+
+function byEnd(hops: readonly Hop[]): Map<number, Hop[]> {
+  const groups = new Map<number, Hop[]>();
+  for (const hop of hops) groups.set(hop.to, [...(groups.get(hop.to) ?? []), hop]);
+  return groups;
+}
+
+function tableOf(hops: readonly Hop[], firstIndex: number): HopTable {
+  return {
+    firstIndex,
+    graphEdge: new Int32Array(hops.map((hop) => hop.graphEdge)),
+    from: new Uint32Array(hops.map((hop) => hop.from)),
+    feePpm: new Uint32Array(hops.map((hop) => hop.feePpm)),
+    cltvDelta: new Uint32Array(hops.map((hop) => hop.cltvDelta)),
+    baseFeeMsat: new Float64Array(hops.map((hop) => hop.baseFeeMsat)),
+    minimumMsat: new Float64Array(hops.map((hop) => hop.minimumMsat)),
+    maximumMsat: new Float64Array(hops.map((hop) => hop.maximumMsat)),
+    capacityMsat: new Float64Array(hops.map((hop) => hop.capacityMsat)),
+  };
 }
 
 function hopOf(edge: Edge, index: number, from: number, to: number): Hop {

@@ -56,14 +56,18 @@ export class Scorer {
     }
     log = Math.min(log, WORST_LOG);
     return (
-      BASE_PENALTY_MSAT +
-      Math.floor(amountMsat * BASE_PENALTY_RATE) +
+      leastPenaltyMsat(amountMsat) +
       Math.floor((log * ODDS_PENALTY_MSAT) / LOG_UNIT) +
       Math.floor((log * ODDS_PENALTY_RATE * amountMsat) / LOG_UNIT) +
-      (2 * maximumMsat >= capacityMsat ? ANTI_PROBING_PENALTY_MSAT : 0) +
+      +(2 * maximumMsat >= capacityMsat) * ANTI_PROBING_PENALTY_MSAT +
       (isImpossible ? IMPOSSIBLE_PENALTY_MSAT : 0)
     );
   }
+}
+
+/** What every public hop is charged, however well it scores. */
+export function leastPenaltyMsat(amountMsat: number): number {
+  return BASE_PENALTY_MSAT + Math.floor(amountMsat * BASE_PENALTY_RATE);
 }
 
 function negativeLog(share: number, provenShare: number): number {
