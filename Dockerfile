@@ -31,6 +31,8 @@ RUN ln -s /app/dist/cli/main.js /usr/local/bin/sendable
 ENV NODE_ENV=production \
     SENDABLE_GRPC_LISTEN=0.0.0.0:50051 \
     SENDABLE_HTTP_LISTEN=0.0.0.0:8080
+# By default V8's nursery grows to 32 MiB or more, and glibc keeps the memory of replaced graphs.
+ENV NODE_OPTIONS=--max-semi-space-size=4 MALLOC_MMAP_THRESHOLD_=65536 MALLOC_ARENA_MAX=2
 EXPOSE 50051 8080
 # By number, so that Kubernetes can verify runAsNonRoot.
 USER 1000:1000

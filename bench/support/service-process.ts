@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -9,6 +9,10 @@ import { fileURLToPath } from "node:url";
 import type { LdkServerAccess } from "../../src/config/node-access.js";
 
 const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+const DOCKERFILE = readFileSync(new URL("../../Dockerfile", import.meta.url), "utf8");
+const MEMORY_SETTINGS = Object.fromEntries(
+  [...DOCKERFILE.matchAll(/(NODE_OPTIONS|MALLOC_\w+)=(\S+)/g)].map(([, name, value]) => [name, value]),
+);
 const GRAPH_WAIT_MS = 300_000;
 
 export interface ServiceProcess {
@@ -21,7 +25,7 @@ export interface ServiceProcess {
   stop(): Promise<number | string>;
 }
 
-/** Runs the built `sendable serve` on loopback, and resolves once it has loaded the node's graph. */
+/** Starts the built `sendable serve` on loopback with the image's memory settings, and waits for its graph. */
 export async function startService(
   node: LdkServerAccess,
   env: Record<string, string>,
@@ -31,13 +35,14 @@ export async function startService(
   const child = spawn(process.execPath, [MAIN, "serve"], {
     stdio: ["ignore", "inherit", "pipe"],
     env: {
-      NODE_OPTIONS: process.env.NODE_OPTIONS,
       SENDABLE_NODE_ADDRESS: node.address,
       SENDABLE_NODE_TLS_CERT_FILE: join(folder, "tls.crt"),
       SENDABLE_NODE_API_KEY: node.apiKeyHex,
       SENDABLE_GRPC_LISTEN: "127.0.0.1:0",
       SENDABLE_HTTP_LISTEN: "127.0.0.1:0",
+      ...MEMORY_SETTINGS,
       ...env,
+      NODE_OPTIONS: [MEMORY_SETTINGS.NODE_OPTIONS, process.env.NODE_OPTIONS, env.NODE_OPTIONS].join(" "),
     },
   });
   process.once("exit", () => child.kill("SIGKILL"));

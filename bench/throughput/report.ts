@@ -18,7 +18,7 @@ const TITLES = {
 } as const;
 export type Setup = keyof typeof TITLES;
 
-const LEAST_THROUGHPUT_RATIO = 0.7;
+const LEAST_THROUGHPUT_RATIO = 0.8;
 const MOST_P99_RATIO = 2;
 const MOST_NODE_CALLS_PER_CALL = 0.1;
 
