@@ -10,6 +10,7 @@ import {
   scidOf,
   type TestHop,
   type TestNetwork,
+  toPayee,
   WIDE_MSAT,
 } from "./graphs.js";
 
@@ -21,9 +22,16 @@ const feeOf = (hop: TestHop, forwarded: bigint) =>
 const capOf = (network: TestNetwork, amount: bigint) =>
   (amount * BigInt(network.maxFeeBps ?? 500)) / 10_000n + 50_000n;
 const isUsable = (hop: TestHop) => hop.kind === undefined || (hop.kind === "hint" && hop.from !== "us");
-const isShortEnough = (path: Path) =>
-  path.length <= 19 &&
-  path.slice(1).reduce((blocks, hop) => blocks + (hop.cltv ?? DEFAULT_CLTV), FINAL_CLTV) <= 1008 - 80;
+const blocksOf = (path: Path) =>
+  path.reduce((blocks, hop) => blocks + (hop.cltv ?? DEFAULT_CLTV), FINAL_CLTV);
+
+/** The timelock is 1,008 blocks, or the payee's and its slowest hint's plus 656. The router keeps 80 free. */
+function isShortEnough(network: TestNetwork, path: Path): boolean {
+  const hinted = toPayee(network).routeHints.map((hint) =>
+    hint.reduce((blocks, hop) => blocks + hop.cltvDelta, FINAL_CLTV + 656),
+  );
+  return path.length <= 19 && blocksOf(path.slice(1)) <= Math.min(Math.max(1008, ...hinted), 2016) - 80;
+}
 
 /** Walks each route from the payer on, as the nodes would. Gives the first fault, or undefined. */
 export function faultIn(network: TestNetwork, routes: readonly Route[]): string | undefined {
@@ -54,7 +62,7 @@ export function faultIn(network: TestNetwork, routes: readonly Route[]): string 
       path.push(hop);
     }
     if (path.at(-1)?.to !== "payee" || held !== route.amountMsat) return "the amount does not arrive";
-    if (!isShortEnough(path)) return "too long a path";
+    if (!isShortEnough(network, path)) return "too long a path";
     delivered += held;
   }
   if (spent > (network.maxSpendMsat ?? spent)) return "over the spending limit";
@@ -63,7 +71,7 @@ export function faultIn(network: TestNetwork, routes: readonly Route[]): string 
 
 export function simplePaths(network: TestNetwork, path: Path = []): Path[] {
   const at = path.at(-1)?.to ?? "us";
-  if (at === "payee") return isShortEnough(path) ? [path] : [];
+  if (at === "payee") return isShortEnough(network, path) ? [path] : [];
   return network.hops
     .filter(
       (hop) => isUsable(hop) && hop.from === at && ![at, ...path.map(({ from }) => from)].includes(hop.to),
