@@ -33,7 +33,7 @@ const originNs = process.hrtime.bigint();
 const now = clockFrom(originNs);
 
 const node = new FaultyNode({ originNs, channels: network.channels, ownNodeId, lspNodeId, payeeNodeId });
-// Five times as often as by default, so that faults strike in the middle of graph loads too.
+// Far more often than by default, so that faults strike in the middle of graph loads too.
 const service = await startService(await node.start(), { SENDABLE_GRAPH_REFRESH_INTERVAL_SECS: "120" });
 const client = new SendableClient({ address: service.grpcAddress });
 const ledger = new Ledger();
