@@ -23,9 +23,12 @@ export async function startSandboxApp(
     await sandbox.close();
     throw error;
   });
-  const refreshGraph = (): Promise<void> => app.useCases.node.graph.refreshNow();
-  sandbox.onGraphChange(refreshGraph);
-  await refreshGraph();
+  const { graph, learned } = app.useCases.node;
+  // A reset brings a new graph, and a wallet that has learned nothing.
+  const refresh = async (): Promise<void> =>
+    void (await Promise.all([graph.refreshNow(), learned.refreshNow()]));
+  sandbox.onGraphChange(refresh);
+  await refresh();
   return {
     ...app,
     async close(): Promise<void> {

@@ -76,3 +76,21 @@ test.each(["PUBLIC", "PRIVATE"])(
     expect(await sandbox.pay({ destination, amountMsat, routeParameters })).toMatchObject({ paid: true });
   },
 );
+
+test("after a reset, answers rest on nothing that the wallet had learned before it", async () => {
+  const ask = async (failedAttempts = []) => {
+    const { invoice } = await sandbox.createInvoice();
+    return (await client.estimateMaxSendable({ destination: invoice, failedAttempts })).estimate;
+  };
+  await sandbox.reset({});
+  await sandbox.emptyChannel({});
+  const { payTo, amountMsat, feeBudgetMsat, routeParameters } = await ask();
+  const payment = await sandbox.pay({ destination: payTo.text, amountMsat, routeParameters });
+  expect(payment.paid).toBe(false);
+  await ask([{ amountMsat, feeBudgetMsat }]);
+  expect((await ask()).amountMsat).toBeLessThan(amountMsat);
+
+  await sandbox.reset({});
+
+  expect((await ask()).amountMsat).toBe(amountMsat);
+});
