@@ -160,3 +160,17 @@ function hintEdge(
     capacityMsat: Number.POSITIVE_INFINITY,
   };
 }
+
+/** Edges by the node at one of their ends, each node's in the order given. */
+export function groupedBy<T extends Pick<Edge, "from" | "to">>(
+  end: "from" | "to",
+  edges: readonly T[],
+): Map<number, T[]> {
+  const groups = new Map<number, T[]>();
+  for (const edge of edges) {
+    const group = groups.get(edge[end]) ?? [];
+    group.push(edge);
+    groups.set(edge[end], group);
+  }
+  return groups;
+}

@@ -3,7 +3,7 @@ import type { KnownPayee } from "../destination.js";
 import { SendableError } from "../errors.js";
 import type { FeeCap } from "../fees.js";
 import { min, sum } from "../money.js";
-import { type Edge, firstHopsOf, type HtlcAllowance, hintEdgesOf, publicEdge } from "./edge.js";
+import { type Edge, firstHopsOf, groupedBy, type HtlcAllowance, hintEdgesOf, publicEdge } from "./edge.js";
 import { findNode, type Graph, nodeCount } from "./graph.js";
 import { MAX_AMOUNT_MSAT } from "./layout.js";
 import { readKey } from "./node-key.js";
@@ -78,14 +78,9 @@ export function buildProblem(input: ProblemInput): RoutingProblem {
     ...firstHopsOf(overlay, input.channels, input.allowanceOf),
     ...hintEdgesOf(overlay, payee),
   ].map((edge, index): Edge => ({ id: graph.from.length + index, ...edge }));
-  const extraEdgesInto = new Map<number, Edge[]>();
-  for (const edge of extraEdges) {
-    const edges = extraEdgesInto.get(edge.to) ?? [];
-    edges.push(edge);
-    extraEdgesInto.set(edge.to, edges);
-  }
 
   const payeeNode = numberOf(payee.nodeId);
+  const gossipSelf = findNode(graph, ownNodeId) ?? -1;
   const overlaid = [source, payeeNode, ...extraEdges.flatMap((edge) => [edge.from, edge.to])];
   const firstHops = extraEdges.filter((edge) => edge.kind === "first");
   const limitMsat = min(
@@ -96,13 +91,13 @@ export function buildProblem(input: ProblemInput): RoutingProblem {
   return {
     graph,
     nodeCount: source + extraNodes.size,
-    roles: rolesOf(graph, source + extraNodes.size, overlaid),
+    roles: rolesOf(graph, source + extraNodes.size, overlaid, gossipSelf),
     source,
-    gossipSelf: findNode(graph, ownNodeId) ?? -1,
+    gossipSelf,
     payee: payeeNode,
     firstHops,
     extraEdges,
-    extraEdgesInto,
+    extraEdgesInto: groupedBy("to", extraEdges),
     extraNodeIds: [...extraNodes.keys()],
     ...input.limits,
     maxParts: Math.min(input.limits.maxParts, Math.max(slots, 1)),

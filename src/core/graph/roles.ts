@@ -7,13 +7,19 @@ export const RELAY = 1;
 /** The payee, or either end of a first hop or a hint. */
 export const OVERLAID = 2;
 
-/** By node. Those past the graph's own are all overlaid. */
-export function rolesOf(graph: Graph, nodeCount: number, overlaid: Iterable<number>): Uint8Array {
+/** By node. Those past the graph's own are all overlaid, and gossip's copy of our own node is a dead end. */
+export function rolesOf(
+  graph: Graph,
+  nodeCount: number,
+  overlaid: Iterable<number>,
+  gossipSelf: number,
+): Uint8Array {
   const roles = new Uint8Array(nodeCount).fill(DEAD_END);
   for (let node = 0; node < graph.firstEdgeInto.length - 1; node++) {
     if (relays(graph, node)) roles[node] = RELAY;
   }
   for (const node of overlaid) roles[node] = OVERLAID;
+  if (gossipSelf >= 0) roles[gossipSelf] = DEAD_END;
   return roles;
 }
 

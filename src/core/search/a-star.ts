@@ -1,4 +1,4 @@
-import type { Edge } from "../graph/edge.js";
+import { type Edge, groupedBy } from "../graph/edge.js";
 import { MinHeap } from "../graph/min-heap.js";
 import { isAllowedPath, type Path } from "../graph/payment.js";
 import { edgeAt, type RoutingProblem } from "../graph/problem.js";
@@ -55,7 +55,7 @@ export class AStar {
   readonly #problem: RoutingProblem;
   readonly #feeFactors: Float64Array;
   readonly #reducedCosts: Float64Array;
-  readonly #extraEdgesFrom = new Map<number, Edge[]>();
+  readonly #extraEdgesFrom: ReadonlyMap<number, readonly Edge[]>;
   readonly #labels = scratch.labels;
   readonly #heap = scratch.heap;
   /** By node: the lowest key yet, the label that has it, and the label last expanded. */
@@ -83,11 +83,7 @@ export class AStar {
     this.#bestKey = scratch.bestKey(problem.nodeCount);
     this.#bestLabel = scratch.bestLabel(problem.nodeCount);
     this.#expanded = scratch.expanded(problem.nodeCount);
-    for (const edge of problem.extraEdges) {
-      const edges = this.#extraEdgesFrom.get(edge.from) ?? [];
-      edges.push(edge);
-      this.#extraEdgesFrom.set(edge.from, edges);
-    }
+    this.#extraEdgesFrom = groupedBy("from", problem.extraEdges);
   }
 
   find(request: PathRequest, splitsLeft = MAX_SPLITS): Found | undefined {

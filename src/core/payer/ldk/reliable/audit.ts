@@ -1,8 +1,8 @@
 import { edgeAt, type RoutingProblem } from "../../../graph/problem.js";
 import { Dijkstra } from "../router/dijkstra.js";
 import { wholeNetwork } from "../router/network.js";
-import { keepsLimits, type Order } from "../router/payment-state.js";
-import { predictRoute } from "../router/router.js";
+import type { Order } from "../router/payment-state.js";
+import { paysAtFirstTry } from "../router/router.js";
 import type { Scorer } from "../router/scorer.js";
 import { Workspace } from "../router/workspace.js";
 
@@ -40,11 +40,9 @@ export class Audit {
   }
 
   #run(order: Order, afterSearch: () => void): boolean {
-    this.#dijkstra.state.start(order);
-    const route = predictRoute(this.#dijkstra, order.style, () => {
+    return paysAtFirstTry(this.#dijkstra, order, () => {
       this.#problem.checkpoint();
       afterSearch();
     });
-    return route !== undefined && keepsLimits(route);
   }
 }

@@ -2,8 +2,8 @@ import { min } from "../../../money.js";
 import type { PlanTask } from "../../payer.js";
 import { Dijkstra } from "../router/dijkstra.js";
 import { subgraphOf } from "../router/network.js";
-import { keepsLimits, type Order } from "../router/payment-state.js";
-import { predictRoute } from "../router/router.js";
+import type { Order } from "../router/payment-state.js";
+import { paysAtFirstTry } from "../router/router.js";
 import type { Scorer } from "../router/scorer.js";
 import { Workspace } from "../router/workspace.js";
 import * as tuning from "./tuning.js";
@@ -31,10 +31,7 @@ export function paysAtAnyHiddenFee(
     const amountMsat = amountOf(routedMsat);
     const mostMsat = budgetFor(amountMsat);
     const feeBudgetMsat = isQuote ? min(visibleMsat + routedMsat - amountMsat, mostMsat) : mostMsat;
-    return routers.every((router) => {
-      router.state.start({ amountMsat, feeBudgetMsat, style });
-      const route = amountMsat > 0n ? predictRoute(router, style) : undefined;
-      return route !== undefined && keepsLimits(route);
-    });
+    const order = { amountMsat, feeBudgetMsat, style };
+    return amountMsat > 0n && routers.every((router) => paysAtFirstTry(router, order));
   };
 }

@@ -1,4 +1,4 @@
-import type { Edge } from "../../../graph/edge.js";
+import { type Edge, groupedBy } from "../../../graph/edge.js";
 import { MinHeap } from "../../../graph/min-heap.js";
 import type { RoutingProblem } from "../../../graph/problem.js";
 import { DEAD_END, OVERLAID } from "../../../graph/roles.js";
@@ -49,7 +49,8 @@ export function likelyEdgeIds(
   const fromPeers = growTree(problem, costs, "forwards", roots, problem.payee);
 
   const isPeer = new Set(starts);
-  const ends = [...starts, problem.payee, ...extraEdges.filter(isHint).map((edge) => edge.from)];
+  const hints = extraEdges.filter(isHint);
+  const ends = [...starts, problem.payee, ...hints.map((edge) => edge.from)];
   const doorsPerEnd = Math.ceil(Math.min(tuning.DOORS_PER_END, tuning.NEAR_BEST_EDGES / ends.length));
   const doors = new Map(ends.map((node) => [node, new Shortlist(doorsPerEnd)]));
   const nearBest = new Shortlist(tuning.NEAR_BEST_EDGES);
@@ -65,7 +66,6 @@ export function likelyEdgeIds(
       (before >= 0 && fromOf(before) === toOf(id)) || (after >= 0 && toOf(after) === fromOf(id));
     if (!turnsBack) shortlist.offer(detour, id);
   };
-  const hints = extraEdges.filter(isHint);
   for (let node = 0; node < problem.source; node++) {
     // No edge into a node is on a better route than the node itself.
     if (!nearBest.wants(fromPeers.cost[node] + toPayee.cost[node])) continue;
@@ -136,7 +136,7 @@ function isHint(edge: Edge): boolean {
 
 /** Fee and penalty for each msat that an edge carries of the amount; Infinity for one that is no use. */
 function edgeCosts(
-  { graph, extraEdges, gossipSelf, roles, source }: RoutingProblem,
+  { graph, extraEdges, roles, source }: RoutingProblem,
   scorer: Scorer,
   amountMsat: number,
 ): Float64Array {
@@ -145,7 +145,7 @@ function edgeCosts(
   const costs = scratch.costs(edgeCount + extraEdges.length).fill(Number.POSITIVE_INFINITY);
   const narrowestMsat = amountMsat * tuning.LEAST_SHARE;
   for (let to = 0; to < source; to++) {
-    if (roles[to] === DEAD_END || to === gossipSelf) continue;
+    if (roles[to] === DEAD_END) continue;
     for (let id = firstEdgeInto[to], end = firstEdgeInto[to + 1]; id < end; id++) {
       const mostMsat = maximumMsat[id];
       // One branch for the three, as each is hard to predict.
@@ -176,11 +176,7 @@ function growTree(
   const forwards = direction === "forwards";
   const cost = scratch[direction].cost(problem.nodeCount).fill(Number.POSITIVE_INFINITY);
   const via = scratch[direction].via(problem.nodeCount).fill(-1);
-  const hintsAt = new Map<number, Edge[]>();
-  for (const hint of problem.extraEdges.filter(isHint)) {
-    const node = forwards ? hint.from : hint.to;
-    hintsAt.set(node, [...(hintsAt.get(node) ?? []), hint]);
-  }
+  const hintsAt = groupedBy(forwards ? "from" : "to", problem.extraEdges.filter(isHint));
   const { heap } = scratch;
   heap.clear();
   const reach = (node: number, total: number, edge: number): void => {

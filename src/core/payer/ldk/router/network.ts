@@ -1,7 +1,7 @@
-import type { Edge, HtlcAllowance } from "../../../graph/edge.js";
+import { type Edge, groupedBy, type HtlcAllowance } from "../../../graph/edge.js";
 import type { Graph } from "../../../graph/graph.js";
 import { edgeAt, type RoutingProblem } from "../../../graph/problem.js";
-import { DEAD_END, OVERLAID, RELAY } from "../../../graph/roles.js";
+import { OVERLAID, RELAY } from "../../../graph/roles.js";
 
 /** What the model of the router searches: the whole problem, or a subgraph cut out of it. */
 export interface ModelNetwork {
@@ -24,7 +24,7 @@ export interface ModelNetwork {
   readonly maxCltvDelta: number;
 }
 
-/** Hops as columns, which a search reads several times faster than objects. */
+/** Hops as columns, so that a search reads the graph's own arrays and a subgraph's alike. */
 export interface HopTable extends Pick<Graph, keyof Graph & keyof Hop> {
   /** The index of the hop in the first row. */
   readonly firstIndex: number;
@@ -92,7 +92,7 @@ export function subgraphOf(problem: RoutingProblem, edgeIds: Iterable<number>): 
 
 /** Every edge, under the problem's own numbers. */
 export function wholeNetwork(problem: RoutingProblem): ModelNetwork {
-  const { graph, extraEdges, gossipSelf } = problem;
+  const { graph, extraEdges, roles } = problem;
   const publicCount = graph.from.length;
   const hopAt = (id: number): Hop => {
     const edge = edgeAt(problem, id);
@@ -100,8 +100,6 @@ export function wholeNetwork(problem: RoutingProblem): ModelNetwork {
   };
   const firstRowInto = new Uint32Array(problem.nodeCount + 1).fill(publicCount);
   firstRowInto.set(graph.firstEdgeInto);
-  const roles = problem.roles.slice();
-  if (gossipSelf >= 0) roles[gossipSelf] = DEAD_END;
   const { from, feePpm, cltvDelta, baseFeeMsat, minimumMsat, maximumMsat, capacityMsat } = graph;
   const columns = { from, feePpm, cltvDelta, baseFeeMsat, minimumMsat, maximumMsat, capacityMsat };
   return {
@@ -129,16 +127,13 @@ function overlayOf(
   const firstHops = hops.filter((hop) => hop.allowance);
   return {
     firstHops,
-    firstHopsByPeer: byEnd(firstHops),
-    hintsInto: byEnd(hops.filter((hop) => !hop.allowance)),
+    firstHopsByPeer: groupedBy("to", firstHops),
+    hintsInto: groupedBy(
+      "to",
+      hops.filter((hop) => !hop.allowance),
+    ),
     extraHops: tableOf(hops, firstIndex),
   };
-}
-
-function byEnd(hops: readonly Hop[]): Map<number, Hop[]> {
-  const groups = new Map<number, Hop[]>();
-  for (const hop of hops) groups.set(hop.to, [...(groups.get(hop.to) ?? []), hop]);
-  return groups;
 }
 
 function tableOf(hops: readonly Hop[], firstIndex: number): HopTable {

@@ -1,7 +1,7 @@
 import type { Style } from "../parameters.js";
 import { type Dijkstra, type PathQuery, SPARE_FACTOR } from "./dijkstra.js";
 import { type Hop, hopFeeMsat } from "./network.js";
-import type { ModelPart } from "./payment-state.js";
+import { keepsLimits, type ModelPart, type Order } from "./payment-state.js";
 
 const PPM = 1e6;
 
@@ -23,6 +23,13 @@ export function predictRoute(
   if (total(found, "valueMsat") < restMsat) return undefined;
   const parts = mergeTwins(trim(found, restMsat));
   return total(parts, "feeMsat") > feeCapMsat ? undefined : parts;
+}
+
+/** Whether an order's first try finds a route that would go through if every hidden balance sufficed. */
+export function paysAtFirstTry(dijkstra: Dijkstra, order: Order, afterSearch?: () => void): boolean {
+  dijkstra.state.start(order);
+  const route = predictRoute(dijkstra, order.style, afterSearch);
+  return route !== undefined && keepsLimits(route);
 }
 
 function gatherParts(dijkstra: Dijkstra, style: Style, afterSearch?: () => void): ScoredPart[] {
