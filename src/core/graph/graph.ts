@@ -1,7 +1,7 @@
 import { atOnce, forEachInSteps, type Steps } from "../steps.js";
 import { GraphBuilder } from "./builder.js";
 import type { GraphChannel } from "./gossip.js";
-import { allocateTerms, type Graph, TERM_NAMES, type Terms, termsOf } from "./layout.js";
+import { type Graph, sharedCopy, TERM_NAMES, type Terms, termsOf } from "./layout.js";
 import { binarySearch, findKey, readKey } from "./node-key.js";
 import { sameArrays } from "./same-arrays.js";
 import { unionOf } from "./union.js";
@@ -79,24 +79,26 @@ export function* patchInSteps(
     else if (channel) added.add(channel);
   });
   const small = yield* added.buildInSteps();
-  const patched = channelCount(small) === 0 ? withTermsCopied(graph) : yield* unionOf(graph, small);
+  const patched = channelCount(small) === 0 ? { ...graph } : yield* unionOf(graph, small);
+  // A column is copied when it first changes. Replaced ones wait for two threads to collect them, and add up.
+  const write = (edge: number, terms: Terms): void => {
+    for (const name of TERM_NAMES) {
+      if (patched[name][edge] === terms[name]) continue;
+      if (patched[name] === graph[name]) Object.assign(patched, { [name]: sharedCopy(graph[name]) });
+      patched[name][edge] = terms[name];
+    }
+  };
   yield* forEachInSteps(inPlace.length, (index) => {
     const [shortChannelId, channel] = inPlace[index];
     const edges = findEdges(patched, shortChannelId) as [number, number];
-    writeTerms(patched, edges[0], termsOf(channel, "oneToTwo"));
-    writeTerms(patched, edges[1], termsOf(channel, "twoToOne"));
+    write(edges[0], termsOf(channel, "oneToTwo"));
+    write(edges[1], termsOf(channel, "twoToOne"));
   });
   return patched;
 }
 
 export function sameGraph(a: Graph, b: Graph): boolean {
   return atOnce(sameArrays(a, b));
-}
-
-function withTermsCopied(graph: Graph): Graph {
-  const copy = { ...graph, ...allocateTerms(graph.from.length) };
-  for (const name of TERM_NAMES) copy[name].set(graph[name]);
-  return copy;
 }
 
 function edgesOf(graph: Graph, channel: number): [number, number] {
@@ -109,8 +111,4 @@ function joinsSameNodes(graph: Graph, edges: [number, number], channel: GraphCha
     channel === undefined ||
     (forwarderId(graph, edges[0]) === channel.nodeOne && forwarderId(graph, edges[1]) === channel.nodeTwo)
   );
-}
-
-function writeTerms(graph: Graph, edge: number, terms: Terms): void {
-  for (const name of TERM_NAMES) graph[name][edge] = terms[name];
 }

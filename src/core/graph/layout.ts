@@ -114,6 +114,12 @@ export function sharedArray<T>(Type: ArrayType<T>, length: number): T {
   return new Type(new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT));
 }
 
+export function sharedCopy<T extends EdgeTerms[keyof EdgeTerms]>(column: T): T {
+  const copy = sharedArray(column.constructor as unknown as ArrayType<T>, column.length);
+  copy.set(column);
+  return copy;
+}
+
 export function allocateTerms(edgeCount: number): EdgeTerms {
   return {
     announced: sharedArray(Uint8Array, edgeCount),

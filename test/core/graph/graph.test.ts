@@ -53,6 +53,12 @@ describe("the graph", () => {
     expect(sameGraph(graph, buildGraph(channels))).toBe(true);
   });
 
+  it("copies only what a patch changes, into shared memory", () => {
+    const patched = patchGraph(graph, new Map([[scidOf(7), dearer]]));
+    expect(Object.keys(graph).filter((name) => patched[name] !== graph[name])).toEqual(["feePpm"]);
+    expect(patched.feePpm.buffer).toBeInstanceOf(SharedArrayBuffer);
+  });
+
   it.each([
     ["a maximum of 2^64 − 1", { htlcMaximumMsat: 2n ** 64n - 1n }, undefined, 5_000_000n],
     ["a maximum above the capacity", { htlcMaximumMsat: 2n ** 64n - 1n }, 3_000_000n, 3_000_000n],
