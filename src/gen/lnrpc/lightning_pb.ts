@@ -16,7 +16,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file lnrpc/lightning.proto.
  */
 export const file_lnrpc_lightning: GenFile = /*@__PURE__*/
-  fileDesc("ChVsbnJwYy9saWdodG5pbmcucHJvdG8SBWxucnBjIg0KC05vQXJndW1lbnRzIncKD0dldEluZm9SZXNwb25zZRIXCg9pZGVudGl0eV9wdWJrZXkYASABKAkSFAoMYmxvY2tfaGVpZ2h0GAYgASgNEhcKD3N5bmNlZF90b19jaGFpbhgJIAEoCBIcCgZjaGFpbnMYECADKAsyDC5sbnJwYy5DaGFpbiIYCgVDaGFpbhIPCgduZXR3b3JrGAIgASgJIm8KFVdhbGxldEJhbGFuY2VSZXNwb25zZRIVCg10b3RhbF9iYWxhbmNlGAEgASgDEhkKEWNvbmZpcm1lZF9iYWxhbmNlGAIgASgDEiQKHHJlc2VydmVkX2JhbGFuY2VfYW5jaG9yX2NoYW4YBiABKAMy0AQKCUxpZ2h0bmluZxI1CgdHZXRJbmZvEhIubG5ycGMuTm9Bcmd1bWVudHMaFi5sbnJwYy5HZXRJbmZvUmVzcG9uc2USQQoNV2FsbGV0QmFsYW5jZRISLmxucnBjLk5vQXJndW1lbnRzGhwubG5ycGMuV2FsbGV0QmFsYW5jZVJlc3BvbnNlEj8KDExpc3RDaGFubmVscxISLmxucnBjLk5vQXJndW1lbnRzGhsubG5ycGMuTGlzdENoYW5uZWxzUmVzcG9uc2USRQoPUGVuZGluZ0NoYW5uZWxzEhIubG5ycGMuTm9Bcmd1bWVudHMaHi5sbnJwYy5QZW5kaW5nQ2hhbm5lbHNSZXNwb25zZRJJChZTdWJzY3JpYmVDaGFubmVsRXZlbnRzEhIubG5ycGMuTm9Bcmd1bWVudHMaGS5sbnJwYy5DaGFubmVsRXZlbnRVcGRhdGUwARI4Cg1EZXNjcmliZUdyYXBoEhIubG5ycGMuTm9Bcmd1bWVudHMaEy5sbnJwYy5DaGFubmVsR3JhcGgSOQoLR2V0Q2hhbkluZm8SFi5sbnJwYy5DaGFuSW5mb1JlcXVlc3QaEi5sbnJwYy5DaGFubmVsRWRnZRI2CgtHZXROb2RlSW5mbxIWLmxucnBjLk5vZGVJbmZvUmVxdWVzdBoPLmxucnBjLk5vZGVJbmZvEkkKFVN1YnNjcmliZUNoYW5uZWxHcmFwaBISLmxucnBjLk5vQXJndW1lbnRzGhoubG5ycGMuR3JhcGhUb3BvbG9neVVwZGF0ZTABYgZwcm90bzM", [file_lnrpc_channels, file_lnrpc_graph]);
+  fileDesc("ChVsbnJwYy9saWdodG5pbmcucHJvdG8SBWxucnBjIg0KC05vQXJndW1lbnRzIncKD0dldEluZm9SZXNwb25zZRIXCg9pZGVudGl0eV9wdWJrZXkYASABKAkSFAoMYmxvY2tfaGVpZ2h0GAYgASgNEhcKD3N5bmNlZF90b19jaGFpbhgJIAEoCBIcCgZjaGFpbnMYECADKAsyDC5sbnJwYy5DaGFpbiIYCgVDaGFpbhIPCgduZXR3b3JrGAIgASgJIm8KFVdhbGxldEJhbGFuY2VSZXNwb25zZRIVCg10b3RhbF9iYWxhbmNlGAEgASgDEhkKEWNvbmZpcm1lZF9iYWxhbmNlGAIgASgDEiQKHHJlc2VydmVkX2JhbGFuY2VfYW5jaG9yX2NoYW4YBiABKAMiQgoWR2V0VHJhbnNhY3Rpb25zUmVxdWVzdBIUCgxzdGFydF9oZWlnaHQYASABKAUSEgoKZW5kX2hlaWdodBgCIAEoBSI+ChJUcmFuc2FjdGlvbkRldGFpbHMSKAoMdHJhbnNhY3Rpb25zGAEgAygLMhIubG5ycGMuVHJhbnNhY3Rpb24igAEKC1RyYW5zYWN0aW9uEg8KB3R4X2hhc2gYASABKAkSKwoOb3V0cHV0X2RldGFpbHMYCyADKAsyEy5sbnJwYy5PdXRwdXREZXRhaWwSMwoScHJldmlvdXNfb3V0cG9pbnRzGAwgAygLMhcubG5ycGMuUHJldmlvdXNPdXRQb2ludCJMCgxPdXRwdXREZXRhaWwSFAoMb3V0cHV0X2luZGV4GAQgASgDEg4KBmFtb3VudBgFIAEoAxIWCg5pc19vdXJfYWRkcmVzcxgGIAEoCCIkChBQcmV2aW91c091dFBvaW50EhAKCG91dHBvaW50GAEgASgJMp0FCglMaWdodG5pbmcSNQoHR2V0SW5mbxISLmxucnBjLk5vQXJndW1lbnRzGhYubG5ycGMuR2V0SW5mb1Jlc3BvbnNlEkEKDVdhbGxldEJhbGFuY2USEi5sbnJwYy5Ob0FyZ3VtZW50cxocLmxucnBjLldhbGxldEJhbGFuY2VSZXNwb25zZRJLCg9HZXRUcmFuc2FjdGlvbnMSHS5sbnJwYy5HZXRUcmFuc2FjdGlvbnNSZXF1ZXN0GhkubG5ycGMuVHJhbnNhY3Rpb25EZXRhaWxzEj8KDExpc3RDaGFubmVscxISLmxucnBjLk5vQXJndW1lbnRzGhsubG5ycGMuTGlzdENoYW5uZWxzUmVzcG9uc2USRQoPUGVuZGluZ0NoYW5uZWxzEhIubG5ycGMuTm9Bcmd1bWVudHMaHi5sbnJwYy5QZW5kaW5nQ2hhbm5lbHNSZXNwb25zZRJJChZTdWJzY3JpYmVDaGFubmVsRXZlbnRzEhIubG5ycGMuTm9Bcmd1bWVudHMaGS5sbnJwYy5DaGFubmVsRXZlbnRVcGRhdGUwARI4Cg1EZXNjcmliZUdyYXBoEhIubG5ycGMuTm9Bcmd1bWVudHMaEy5sbnJwYy5DaGFubmVsR3JhcGgSOQoLR2V0Q2hhbkluZm8SFi5sbnJwYy5DaGFuSW5mb1JlcXVlc3QaEi5sbnJwYy5DaGFubmVsRWRnZRI2CgtHZXROb2RlSW5mbxIWLmxucnBjLk5vZGVJbmZvUmVxdWVzdBoPLmxucnBjLk5vZGVJbmZvEkkKFVN1YnNjcmliZUNoYW5uZWxHcmFwaBISLmxucnBjLk5vQXJndW1lbnRzGhoubG5ycGMuR3JhcGhUb3BvbG9neVVwZGF0ZTABYgZwcm90bzM", [file_lnrpc_channels, file_lnrpc_graph]);
 
 /**
  * Any request that is left at its defaults.
@@ -112,6 +112,122 @@ export const WalletBalanceResponseSchema: GenMessage<WalletBalanceResponse> = /*
   messageDesc(file_lnrpc_lightning, 3);
 
 /**
+ * A height of -1 stands for what is in no block yet.
+ *
+ * @generated from message lnrpc.GetTransactionsRequest
+ */
+export type GetTransactionsRequest = Message<"lnrpc.GetTransactionsRequest"> & {
+  /**
+   * @generated from field: int32 start_height = 1;
+   */
+  startHeight: number;
+
+  /**
+   * @generated from field: int32 end_height = 2;
+   */
+  endHeight: number;
+};
+
+/**
+ * Describes the message lnrpc.GetTransactionsRequest.
+ * Use `create(GetTransactionsRequestSchema)` to create a new message.
+ */
+export const GetTransactionsRequestSchema: GenMessage<GetTransactionsRequest> = /*@__PURE__*/
+  messageDesc(file_lnrpc_lightning, 4);
+
+/**
+ * @generated from message lnrpc.TransactionDetails
+ */
+export type TransactionDetails = Message<"lnrpc.TransactionDetails"> & {
+  /**
+   * @generated from field: repeated lnrpc.Transaction transactions = 1;
+   */
+  transactions: Transaction[];
+};
+
+/**
+ * Describes the message lnrpc.TransactionDetails.
+ * Use `create(TransactionDetailsSchema)` to create a new message.
+ */
+export const TransactionDetailsSchema: GenMessage<TransactionDetails> = /*@__PURE__*/
+  messageDesc(file_lnrpc_lightning, 5);
+
+/**
+ * @generated from message lnrpc.Transaction
+ */
+export type Transaction = Message<"lnrpc.Transaction"> & {
+  /**
+   * @generated from field: string tx_hash = 1;
+   */
+  txHash: string;
+
+  /**
+   * @generated from field: repeated lnrpc.OutputDetail output_details = 11;
+   */
+  outputDetails: OutputDetail[];
+
+  /**
+   * @generated from field: repeated lnrpc.PreviousOutPoint previous_outpoints = 12;
+   */
+  previousOutpoints: PreviousOutPoint[];
+};
+
+/**
+ * Describes the message lnrpc.Transaction.
+ * Use `create(TransactionSchema)` to create a new message.
+ */
+export const TransactionSchema: GenMessage<Transaction> = /*@__PURE__*/
+  messageDesc(file_lnrpc_lightning, 6);
+
+/**
+ * @generated from message lnrpc.OutputDetail
+ */
+export type OutputDetail = Message<"lnrpc.OutputDetail"> & {
+  /**
+   * @generated from field: int64 output_index = 4;
+   */
+  outputIndex: bigint;
+
+  /**
+   * In sat.
+   *
+   * @generated from field: int64 amount = 5;
+   */
+  amount: bigint;
+
+  /**
+   * @generated from field: bool is_our_address = 6;
+   */
+  isOurAddress: boolean;
+};
+
+/**
+ * Describes the message lnrpc.OutputDetail.
+ * Use `create(OutputDetailSchema)` to create a new message.
+ */
+export const OutputDetailSchema: GenMessage<OutputDetail> = /*@__PURE__*/
+  messageDesc(file_lnrpc_lightning, 7);
+
+/**
+ * @generated from message lnrpc.PreviousOutPoint
+ */
+export type PreviousOutPoint = Message<"lnrpc.PreviousOutPoint"> & {
+  /**
+   * As `txid:index`.
+   *
+   * @generated from field: string outpoint = 1;
+   */
+  outpoint: string;
+};
+
+/**
+ * Describes the message lnrpc.PreviousOutPoint.
+ * Use `create(PreviousOutPointSchema)` to create a new message.
+ */
+export const PreviousOutPointSchema: GenMessage<PreviousOutPoint> = /*@__PURE__*/
+  messageDesc(file_lnrpc_lightning, 8);
+
+/**
  * @generated from service lnrpc.Lightning
  */
 export const Lightning: GenService<{
@@ -130,6 +246,14 @@ export const Lightning: GenService<{
     methodKind: "unary";
     input: typeof NoArgumentsSchema;
     output: typeof WalletBalanceResponseSchema;
+  },
+  /**
+   * @generated from rpc lnrpc.Lightning.GetTransactions
+   */
+  getTransactions: {
+    methodKind: "unary";
+    input: typeof GetTransactionsRequestSchema;
+    output: typeof TransactionDetailsSchema;
   },
   /**
    * @generated from rpc lnrpc.Lightning.ListChannels

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { GraphChannel } from "../../core/graph/gossip.js";
-import { min } from "../../core/money.js";
 import type { Network } from "../../core/network.js";
 import { quote } from "../../core/text.js";
 import type { Channel } from "../../gen/lnrpc/channels_pb.js";
@@ -11,7 +10,8 @@ import { toForceClosed, toWaitingClose } from "./closing-channel.js";
 import type { Connection } from "./connection.js";
 import { badResponse, notSynced } from "./failures.js";
 import { type OpenChannel, toOpenChannel, toOpeningChannel } from "./open-channel.js";
-import { msatOf, nodeIdOf, type ReadOrSkip } from "./values.js";
+import { nodeIdOf, type ReadOrSkip } from "./values.js";
+import { readWallet } from "./wallet.js";
 
 export interface SnapshotSource {
   readonly connection: Connection;
@@ -33,14 +33,14 @@ const EDGE_READS_IN_FLIGHT = 16;
 
 export async function readSnapshot(source: SnapshotSource): Promise<Snapshot> {
   const { connection, readOrSkip } = source;
-  const { listChannels, pendingChannels, walletBalance } = Lightning.method;
+  const { listChannels, pendingChannels } = Lightning.method;
   const observedAt = new Date();
   // First, so that the lists are those of a node that has caught up.
   const info = await readSyncedInfo(source);
   const [open, pending, wallet] = await Promise.all([
     connection.call(listChannels, {}).then(({ channels }) => withEdges(channels, source)),
     connection.call(pendingChannels, {}),
-    connection.call(walletBalance, {}),
+    readWallet(connection),
   ]);
 
   const opening = pending.pendingOpenChannels.map((item) =>
@@ -58,16 +58,12 @@ export async function readSnapshot(source: SnapshotSource): Promise<Snapshot> {
   const stillOpen = [...openById.values()].filter(({ holding }) => !closingById.has(holding.channelId));
   const closed = [...closingById.values()];
 
-  const confirmedMsat = msatOf(wallet.confirmedBalance);
-  const anchorReserveMsat = min(msatOf(wallet.reservedBalanceAnchorChan), confirmedMsat);
   return {
     ...info,
     observedAt,
     channels: stillOpen.map(({ holding }) => holding),
     holdings: {
-      onchainTotalMsat: msatOf(wallet.totalBalance),
-      onchainSpendableMsat: confirmedMsat - anchorReserveMsat,
-      anchorReserveMsat,
+      ...wallet,
       claims: [...stillOpen, ...closed].flatMap(({ claims }) => claims),
       sweeps: closed.flatMap(({ sweeps }) => sweeps),
       incomplete: ![...opening, ...closing].every(isRead) || closed.some(({ incomplete }) => incomplete),

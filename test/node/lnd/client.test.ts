@@ -220,7 +220,9 @@ describe("funds", () => {
         totalBalance: 800_000n + sweptSat,
         reservedBalanceAnchorChan: 10_000n,
       };
-      expect(await fundsOf(only({ pendingForceClosingChannels: [forced] }, wallet))).toMatchObject({
+      const transactions = [{ outputDetails: [{ amount: sweptSat, isOurAddress: true }] }];
+      const handlers = only({ pendingForceClosingChannels: [forced] }, wallet);
+      expect(await fundsOf({ ...handlers, getTransactions: () => ({ transactions }) })).toMatchObject({
         totalSat: 900_000n,
         rows: ["sweep 100000", "anchorReserve 10000"],
       });

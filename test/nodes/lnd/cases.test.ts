@@ -271,18 +271,28 @@ describe.skipIf(!BIN_DIR)(`LND's own cases${WHY_SKIPPED}`, () => {
     expect(sumOf(await network.sendableMsat("mixed"))).toBeLessThanOrEqual(4n * 2000n);
   });
 
-  test("counts a mutual close once, from its broadcast to its last confirmation", async () => {
+  test("counts a mutual close once, from its broadcast through a fee bump to its last confirmation", async () => {
+    const { wallet } = network.nodes;
     const { client } = await serveRoutes(network.settings("wallet"));
     const { funds: open } = await client.getBalance();
     const isWhole = ({ funds }) =>
       funds.totalSat <= open.totalSat && funds.totalSat > open.totalSat - 20_000n;
-    await network.closeChannel("wallet", false);
+    const [{ channel_point }] = await wallet.channels();
+    await network.closeChannel("wallet", channel_point, { sat_per_vbyte: "1" });
     await until("the close to reach the wallet", async () => {
       const balance = await client.getBalance();
       return (
         balance.funds.claims.some(({ kind }) => kind === ClaimKind.ONCHAIN_UNCONFIRMED) && isWhole(balance)
       );
     });
+
+    await network.closeChannel("wallet", channel_point, { sat_per_vbyte: "20" });
+    await until("LND to count both transactions", async () => {
+      const { total_balance } = await wallet.get("/v1/balance/blockchain");
+      return BigInt(total_balance) > open.totalSat + 1_000_000n;
+    });
+    expect(await client.getBalance()).toSatisfy(isWhole);
+
     for (let block = 0; block < 6; block++) {
       await network.mine(1);
       await until(`the total at confirmation ${block + 1}`, async () => isWhole(await client.getBalance()));

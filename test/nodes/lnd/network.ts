@@ -135,14 +135,20 @@ export async function startLndNetwork(spec: LndNetworkSpec) {
       (await nodes[name].channels()).every((channel) => channel.pending_htlcs.length === 0),
     );
 
-  async function closeChannel(name: string, isForced: boolean) {
-    const [{ channel_point }] = await nodes[name].channels();
-    const path = `/v1/channels/${channel_point.replace(":", "/")}?force=${isForced}`;
+  /** `options` are the fields of LND's CloseChannelRequest. A second mutual close at a higher fee replaces the first. */
+  async function closeChannel(name: string, channelPoint: string, options: Record<string, string>) {
+    const before = await chain.call("getrawmempool");
     // The reply is a stream that lasts until the close has confirmed.
-    const reply = nodes[name].rest("DELETE", path);
+    const path = `/v1/channels/${channelPoint.replace(":", "/")}?${new URLSearchParams(options)}`;
+    let updates = "";
+    const reply = nodes[name].rest("DELETE", path, undefined, (text) => (updates = text));
     const broadcast = until("the closing transaction", async () => {
-      const [{ closing_txid }] = (await nodes[name].get("/v1/channels/pending")).waiting_close_channels;
-      return (await chain.call("getrawmempool")).includes(closing_txid);
+      // LND takes no fee bump while the peer has yet to sign its offer.
+      if (!options.force && !/"local_close_tx":\s*true/.test(updates)) return false;
+      // Each side of a mutual close has a transaction of its own, and LND may name the one that the mempool refused.
+      const txids = (await chain.call("getrawmempool")).filter((txid) => !before.includes(txid));
+      const transactions = await Promise.all(txids.map((txid) => chain.call("getrawtransaction", txid, 1)));
+      return transactions.some(({ vin: [{ txid, vout }] }) => `${txid}:${vout}` === channelPoint);
     });
     await Promise.race([broadcast, reply]);
   }
@@ -185,7 +191,10 @@ export async function startLndNetwork(spec: LndNetworkSpec) {
       return amountsMsat;
     },
     closeChannel,
-    forceClose: (name: string) => closeChannel(name, true),
+    async forceClose(name: string) {
+      const [{ channel_point }] = await nodes[name].channels();
+      await closeChannel(name, channel_point, { force: "true" });
+    },
     stop: (name: string) => nodes[name].stop(),
     async start(name: string) {
       await nodes[name].start();

@@ -28,10 +28,10 @@ export async function createLnd(folder: string, flags: string[]) {
   ];
   let lnd: ReturnType<typeof launch> | undefined;
 
-  const rest = (method: string, path: string, body?: object) => {
+  const rest = (method: string, path: string, body?: object, onText?: (text: string) => void) => {
     const headers =
       path === "/v1/state" ? {} : { "Grpc-Metadata-macaroon": readFileSync(macaroonFile("admin"), "hex") };
-    return askJson({ port: restPort, method, path, headers, ca: readFileSync(certFile) }, body);
+    return askJson({ port: restPort, method, path, headers, ca: readFileSync(certFile) }, body, onText);
   };
   const node = {
     id: "",

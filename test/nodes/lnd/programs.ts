@@ -54,8 +54,8 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-/** Gives the reply's last line of JSON, which of a stream is its outcome. */
-export function askJson(options: object, body?: object) {
+/** Gives the reply's last line of JSON, which of a stream is its outcome. `onText` gets all that has come so far. */
+export function askJson(options: object, body?: object, onText?: (text: string) => void) {
   const text =
     body && JSON.stringify(body, (_key, value) => (typeof value === "bigint" ? `${value}` : value));
   return new Promise((resolve, reject) => {
@@ -71,7 +71,10 @@ export function askJson(options: object, body?: object) {
         }
       };
       reply.on("error", reject).on("end", end);
-      reply.on("data", (chunk) => (received += chunk));
+      reply.on("data", (chunk) => {
+        received += chunk;
+        onText?.(received);
+      });
     });
     call.on("error", reject).end(text);
   });
